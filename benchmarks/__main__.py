@@ -14,6 +14,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=os.environ.get("ZILZAL_DATA") or None)
     parser.add_argument("--peer-jobs", type=Path, help="oq_peer.py, which writes OpenQuake jobs")
     parser.add_argument("--oq", type=Path, help="OpenQuake's `oq` command, to time it too")
+    parser.add_argument("--released", type=Path, help="a checkout of a release, to time it too")
     options = parser.parse_args()
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"no such case: {', '.join(unknown)}")

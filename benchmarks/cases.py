@@ -14,6 +14,7 @@ from benchmarks.measure import ZILZAL, Measurement, measure
 
 Rows = Iterator[tuple[str, object]]
 ROOT = Path(__file__).parents[1]
+ROUNDS = 7
 
 
 def _run(study: Path, *options: str) -> Measurement:
@@ -22,18 +23,49 @@ def _run(study: Path, *options: str) -> Measurement:
     return measure([ZILZAL, "run", study, "--out", out, *options])
 
 
-def blida(work: Path, _: argparse.Namespace) -> Rows:
+def _released_run(checkout: Path, out: Path) -> Measurement:
+    """Another checkout's code on its own example, with this one's libraries."""
+    shutil.rmtree(out, ignore_errors=True)
+    measure([sys.executable, "-m", "compileall", "-q", checkout / "pipeline"])
+    study = checkout.resolve() / "layers/blida/study.toml"
+    return measure(
+        [sys.executable, "-m", "zilzal", "run", study, "--out", out], checkout / "pipeline"
+    )
+
+
+def _median(runs: list[Measurement]) -> Measurement:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def _ratios(runs: list[Measurement], others: list[Measurement]) -> str:
+    found = [run.seconds / other.seconds for run, other in zip(runs, others, strict=True)]
+    return f"{np.median(found):.2f}, from {min(found):.2f} to {max(found):.2f}"
+
+
+def blida(work: Path, options: argparse.Namespace) -> Rows:
     measure([ZILZAL, "example", "blida", work])
     study = work / "study.toml"
     make = ["make", "-C", ROOT, f"STUDY={study}", f"OUT={work / 'out'}", "ARGS="]
-    yield "Blida, first run", (first := _run(study))
+    buildings = pd.read_csv(file := work / "buildings.csv", dtype=str)
+    edited = buildings.copy()
+    edited.loc[0, "residents"] = str(int(buildings.loc[0, "residents"]) + 3)
+    firsts, edits, released = [], [], []
+    # In turns, since a shared machine's speed changes from one minute to the next.
+    for _ in range(ROUNDS):
+        if options.released:
+            released.append(_released_run(options.released, work / "released"))
+        buildings.to_csv(file, index=False)
+        firsts.append(_run(study))
+        edited.to_csv(file, index=False)
+        edits.append(measure(make))
+    yield f"Blida, first run: the median of {ROUNDS}", _median(firsts)
+    yield "Blida, one building's residents changed", _median(edits)
+    yield "That over the first run before it", _ratios(edits, firsts)
+    if released:
+        yield "The released Blida, first run", _median(released)
+        yield "A first run over that", _ratios(firsts, released)
     yield "`make` with nothing changed", f"{measure(make).seconds:.2f} s"
     yield "`zilzal --help`", f"{measure([ZILZAL, '--help']).seconds:.2f} s"
-    buildings = pd.read_csv(work / "buildings.csv", dtype=str)
-    buildings.loc[0, "residents"] = str(int(buildings.loc[0, "residents"]) + 3)
-    buildings.to_csv(work / "buildings.csv", index=False)
-    yield "Blida, one building's residents changed", (again := measure(make))
-    yield "That over a first run", f"{again.seconds / first.seconds:.2f}"
     measure([ZILZAL, "run", study, "--out", work / "forced", "--force"])
     found = (path.relative_to(work / "forced") for path in work.glob("forced/**/*.p[nd][gf]"))
     drawn = [path for path in found if not path.parts[0].startswith(".")]

@@ -1,8 +1,10 @@
 """Array types shared by every stage."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -10,6 +12,15 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Bounds = tuple[float, float, float, float]
 """West, south, east, north, in degrees."""
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """As `to_dict("records")`, which is slow on a table of many columns."""
+    names = table.columns.tolist()
+    return [
+        {name: None if value is pd.NA else value for name, value in zip(names, row, strict=True)}
+        for row in table.to_numpy(object).tolist()
+    ]
 
 
 @dataclass(frozen=True)

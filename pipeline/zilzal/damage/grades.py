@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
 from scipy.special import betainc
 
 from zilzal.arrays import Floats
@@ -46,6 +45,8 @@ def _table(deviation: float) -> tuple[Floats, Floats]:
     mean = mean_grade(np.linspace(-_REACH, _REACH, _NODES))
     values = np.column_stack([beta_probabilities(mean), mean])
     if deviation:
+        from scipy.ndimage import gaussian_filter1d
+
         nodes = deviation * (_NODES - 1) / (2 * _REACH)
         values = gaussian_filter1d(values, nodes, axis=0, mode="nearest", truncate=6)
     return values, np.diff(values, axis=0, append=values[-1:])

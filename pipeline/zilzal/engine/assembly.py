@@ -118,14 +118,12 @@ def _scenario(scenario: Scenario, entry: Entry, units: pd.DataFrame, vs30: Grid)
     outline = facts["outline"] and RuptureOutline(
         **{name: _tuples(value) for name, value in facts["outline"].items()}
     )
-    figures = entry.frame("summary").to_dict("records")[0]
-    summary = {name: None if pd.isna(value) else value for name, value in figures.items()}
     return ScenarioResult(
         settings=scenario,
         outline=outline,
         magnitude=facts["magnitude"],
         fields=facts["fields"],
-        summary={"id": scenario.id, "name": scenario.name or scenario.id, **summary},
+        summary={"id": scenario.id, "name": scenario.name or scenario.id, **facts["summary"]},
         geounits=pd.concat([units, entry.frame("geounits")], axis="columns"),
         typologies=entry.frame("typologies"),
         branches=entry.frame("branches"),

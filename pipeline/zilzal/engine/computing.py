@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Grid
+from zilzal.arrays import Grid, records
 from zilzal.engine.executors import workers
 from zilzal.engine.inventory import Inventory
 from zilzal.engine.loading import Loaded
@@ -86,13 +86,15 @@ def _gather(
             ranking.add(benefits)
     problems = log.finish()
 
-    for name, table in totals.tables().items():
+    tables = totals.tables()
+    summary = records(tables.pop("summary"))[0]
+    for name, table in tables.items():
         entry.put_frame(name, table)
     retrofits = [ranking.tables(problems) for ranking in rankings] or [
         retrofit_ranking.empty_tables()
     ]
     for name in retrofit_ranking.TABLES:
-        entry.put_frame(f"retrofit_{name}", pd.concat([tables[name] for tables in retrofits]))
+        entry.put_frame(f"retrofit_{name}", pd.concat([each[name] for each in retrofits]))
     grids = shaking_grids(job.hazard, vs30)
     for name, values in grids.items():
         entry.put_array(name, values)
@@ -103,6 +105,7 @@ def _gather(
         entry.put_array(f"region_{name}", values)
     entry.put_facts(
         {
+            "summary": {name: None if pd.isna(value) else value for name, value in summary.items()},
             "outline": hazard.outline and asdict(hazard.outline),
             "magnitude": hazard.magnitude,
             "fields": hazard.fields,

@@ -73,3 +73,4 @@ def _start_helper(parent: int) -> None:
     collect_seldom()
     for name in (*DATA_MODULES, *SCREEN_MODULES, *DRAWING_MODULES):
         import_module(f"zilzal.publish.{name}")
+    import_module("zilzal.publish.drawing.canvas").warm_up()

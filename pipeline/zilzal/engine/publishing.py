@@ -1,15 +1,18 @@
 """The last stage: every output written to a staging folder, on as many cores as are given."""
 
-import threading
-from collections import deque
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from zilzal import gazetteer
+from zilzal.arrays import Bounds
+from zilzal.engine.board import Board
 from zilzal.engine.helpers import DATA_MODULES, DRAWING_MODULES, SCREEN_MODULES, Pool
 from zilzal.engine.progress import Progress
 from zilzal.engine.store.ledger import GEOPACKAGE
@@ -22,6 +25,20 @@ from zilzal.publish.product import Product
 from zilzal.results import Results
 from zilzal.translation import translate
 
+_Written = tuple[str, Sequence[Problem], dict[str, str]]
+"""A product's name, its warnings, and the digests of its layers."""
+
+_LOADING_STEPS = ("", ".text", ".backend_bases", ".axis", ".axes", ".figure")
+"""Of matplotlib, which may take longer to load than the other processes take to finish."""
+_PAUSE_SECONDS = 0.05
+
+
+def prepare(bounds: Bounds | None, request: Request, pool: Pool) -> None:
+    """Give a helper what can be done before the damage is known."""
+    executor, slots = pool
+    if bounds and request.maps and slots:
+        executor.submit(gazetteer.read_ahead, bounds)
+
 
 def publish(
     results: Results,
@@ -31,60 +48,96 @@ def publish(
     pool: Pool,
     progress: Progress,
 ) -> tuple[list[Problem], dict[str, str]]:
-    """Write every product under `folder`, the slowest first.
-
-    Returns their warnings, and the digests of the GeoPackage's layers.
-
-    The helpers begin with the data, while this thread loads what draws. It then begins with the
-    drawings, which share the text that it has measured and the shapes that it has placed.
-    """
+    """Write every product under `folder`. Returns their warnings, and the layers' digests."""
     results = _in_language(results, request.lang)
     look = make_look(results, request.lang, request.basemap if request.maps else None)
     look = replace(look, kept=kept)
-    data = _products((*DATA_MODULES, *(SCREEN_MODULES if request.maps else ())), results, look)
-    drawings: deque[Product] = deque()
-    total, listed, stopped = len(data), threading.Event(), threading.Event()
-    warnings: dict[str, Sequence[Problem]] = {}
-    layers: dict[str, str] = {}
-    executor, slots = pool
-
-    def work(waiting: deque[Product], *, elsewhere: bool) -> None:
-        while not stopped.is_set() and (product := _next(waiting)):
-            if elsewhere:
-                found, digests = executor.submit(_write, product, folder).result()
-            else:
-                found, digests = _write(product, folder)
-            warnings[product.name] = found
-            layers.update(digests)
-            if listed.is_set():
-                progress.step("Writing outputs", len(warnings), total)
-
-    def feed() -> None:
+    data = _products(DATA_MODULES + SCREEN_MODULES * request.maps, results, look)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        boards = Board.make(Path(name, "data")), Board.make(Path(name, "drawings"))
         try:
-            work(data, elsewhere=True)
-            listed.wait()
-            work(drawings, elsewhere=True)
-        except BaseException:
-            stopped.set()
-            raise
+            work = _Work(results, look, request.maps, folder, data, *boards)
+            written = sorted(work.share(pool, progress), key=lambda each: each[0])
+        finally:
+            for board in boards:
+                board.close()
+    warnings = dict.fromkeys(problem for _, found, _ in written for problem in found)
+    return list(warnings), {name: d for *_, layers in written for name, d in layers.items()}
 
-    feeders = ThreadPoolExecutor(max(slots, 1))
-    try:
-        fed = [feeders.submit(feed) for _ in range(slots)]
-        drawings += _products(DRAWING_MODULES if request.maps else (), results, look)
-        total += len(drawings)
-        listed.set()
-        progress.step("Writing outputs", len(warnings), total)
-        work(drawings, elsewhere=False)
-        work(data, elsewhere=False)
-        for feeder in fed:
-            feeder.result()
-    finally:
-        stopped.set()
-        listed.set()
-        feeders.shutdown(wait=False)
-    in_order = (item for name in sorted(warnings) for item in warnings[name])
-    return list(dict.fromkeys(in_order)), layers
+
+@dataclass(frozen=True)
+class _Work:
+    """One helper begins with the drawings, which share the text that it has measured and the
+    shapes that it has placed. This thread and the other helpers begin with the data.
+    """
+
+    results: Results
+    look: Look
+    maps: bool
+    folder: Path
+    data: list[Product]
+    data_board: Board
+    drawing_board: Board
+
+    def share(self, pool: Pool, progress: Progress) -> list[_Written]:
+        executor, slots = pool
+        self.data_board.post(self.data)
+        helping = [executor.submit(self._follow if slot else self._lead) for slot in range(slots)]
+        watch = partial(self._watch, helping, progress)
+        if not slots:
+            return self._lead(partial(watch, 0), alone=True)
+        written = self._write(self.data, self.data_board, partial(watch, 0))
+        while not self.drawing_board.is_posted and watch():
+            pass
+        written += self._join(partial(watch, 0))
+        while watch():
+            pass
+        return [*written, *(each for helper in helping for each in helper.result())]
+
+    def _watch(
+        self,
+        helping: list[Future[list[_Written]]],
+        progress: Progress,
+        pause: float = _PAUSE_SECONDS,
+    ) -> bool:
+        """Whether a helper is still at work. What one of them raised is raised here."""
+        done, busy = wait(helping, pause, FIRST_EXCEPTION)
+        for helper in done:
+            helper.result()
+        if self.drawing_board.is_posted:
+            boards = self.data_board, self.drawing_board
+            counts = (sum(board.count(state) for board in boards) for state in ("done", "listed"))
+            progress.step("Writing outputs", *counts)
+        return bool(busy)
+
+    def _lead(self, tell: Callable[[], object] = bool, *, alone: bool = False) -> list[_Written]:
+        drawings = _products(DRAWING_MODULES if self.maps else (), self.results, self.look)
+        self.drawing_board.post(drawings, for_others=not alone)
+        written = self._write(drawings, self.drawing_board, tell)
+        return written + self._write(self.data, self.data_board, tell)
+
+    def _follow(self) -> list[_Written]:
+        written = self._write(self.data, self.data_board)
+        while self.maps and not self.drawing_board.is_posted:
+            time.sleep(_PAUSE_SECONDS)
+        return written + self._join()
+
+    def _join(self, tell: Callable[[], object] = bool) -> list[_Written]:
+        board = self.drawing_board
+        for step in _LOADING_STEPS:
+            if board.has_work:
+                import_module(f"matplotlib{step}")
+        return self._write(board.fetch(), board, tell) if board.has_work else []
+
+    def _write(
+        self, products: list[Product], board: Board, tell: Callable[[], object] = bool
+    ) -> list[_Written]:
+        written = []
+        for product in board.take(products):
+            tell()
+            written.append(_write(product, self.folder))
+        tell()
+        return written
 
 
 def _in_language(results: Results, lang: str) -> Results:
@@ -94,19 +147,13 @@ def _in_language(results: Results, lang: str) -> Results:
     return replace(results, problems=table)
 
 
-def _write(product: Product, folder: Path) -> tuple[Sequence[Problem], dict[str, str]]:
+def _write(product: Product, folder: Path) -> _Written:
     """The layers are digested here, while the other cores still have work."""
     warnings = product.write(folder) or ()
-    return warnings, staged_layers(folder) if product.name == GEOPACKAGE else {}
+    return product.name, warnings, staged_layers(folder) if product.name == GEOPACKAGE else {}
 
 
-def _products(modules: Sequence[str], results: Results, look: Look) -> deque[Product]:
+def _products(modules: Sequence[str], results: Results, look: Look) -> list[Product]:
+    """The slowest first."""
     found = (import_module(f"zilzal.publish.{name}").products(results, look) for name in modules)
-    return deque(sorted(chain.from_iterable(found), key=lambda product: -product.seconds))
-
-
-def _next(waiting: deque[Product]) -> Product | None:
-    try:
-        return waiting.popleft()
-    except IndexError:
-        return None
+    return sorted(chain.from_iterable(found), key=lambda product: -product.seconds)

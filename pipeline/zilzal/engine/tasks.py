@@ -11,7 +11,7 @@ from zilzal.engine.computing import compute_pending, examine_pending
 from zilzal.engine.helpers import Pool
 from zilzal.engine.loading import idle_tables, load, load_town
 from zilzal.engine.progress import Progress
-from zilzal.engine.publishing import publish
+from zilzal.engine.publishing import prepare, publish
 from zilzal.engine.store import output_folder
 from zilzal.engine.store.cache import Cache, read_arrow
 from zilzal.engine.store.dependencies import what_changed
@@ -79,7 +79,7 @@ def update(
     same_code = earlier.code == manifest.code
     same_code &= drawing_digest() in earlier.stages.get("outputs", {}).values()
     kept = Kept(out / KEPT if same_code and not request.force else None, scratch / "kept")
-    results = _results(study, stages, request, progress)
+    results = _results(study, stages, request, progress, pool)
     why = what_changed(shown, earlier.stages.get("outputs"), "some are missing or altered")
     why = "forced" if request.force else why
     progress.say(f"outputs: to write ({why})")
@@ -109,10 +109,14 @@ def _warnings(results: Results) -> list[Problem]:
     return [Problem(**row | {"kind": Kind(row["kind"])}) for row in rows]
 
 
-def _results(study: Study, stages: Stages, request: Request, progress: Progress) -> Results:
+def _results(
+    study: Study, stages: Stages, request: Request, progress: Progress, pool: Pool | None = None
+) -> Results:
     loaded = load(study, stages, progress)
     loaded.problems.stop_on_error()
     stages.require_unchanged()
+    if pool:
+        prepare(loaded.inventory.facts.home or loaded.inventory.facts.bounds, request, pool)
     compute_pending(loaded, stages, request, progress)
     return assemble(loaded, stages)
 

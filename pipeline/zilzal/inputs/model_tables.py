@@ -29,7 +29,7 @@ def unknown_table(name: str) -> Problem:
 def _parsed(content: bytes) -> pd.DataFrame:
     table = pd.read_csv(BytesIO(content), keep_default_na=False, na_values=[""])
     table.index += 2
-    return table.astype(dict.fromkeys(table.select_dtypes("number"), float))
+    return table.assign(**table.select_dtypes("integer").astype(float))
 
 
 class ModelTables:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import finalize
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ from pydantic import BaseModel
 from zilzal.publish.kept import Kept
 
 _PLAIN = (str, float, int, type(None), bytes, np.generic, Path)
-_shared: WeakKeyDictionary[Any, bytes] = WeakKeyDictionary()
+_shared: dict[int, bytes] = {}
+"""By `id`: the digests of living values that do not change, which many drawings share."""
 
 
 def content_digest(*values: Any) -> str:
@@ -41,13 +42,19 @@ def _feed(value: Any, add: Callable[[bytes], None]) -> None:
     elif isinstance(value, np.ndarray) and value.dtype != object:
         add(f"{value.dtype.str}{value.shape}".encode())
         add(value.tobytes())
-    elif is_dataclass(value) and type(value).__hash__ is object.__hash__:
-        # Those that are compared by identity are large, and many drawings share them.
-        if value not in _shared:
-            _shared[value] = _digest(_parts(value))
-        add(_shared[value])
+    elif _is_frozen(value):
+        if id(value) not in _shared:
+            _shared[id(value)] = _digest(_parts(value))
+            finalize(value, _shared.pop, id(value))
+        add(_shared[id(value)])
     else:
         _feed(_parts(value), add)
+
+
+def _is_frozen(value: Any) -> bool:
+    if isinstance(value, BaseModel):
+        return value.model_config.get("frozen", False)
+    return is_dataclass(value) and getattr(value, "__dataclass_params__").frozen  # noqa: B009
 
 
 def _parts(value: Any) -> Any:

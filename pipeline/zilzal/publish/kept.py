@@ -31,6 +31,10 @@ class Kept:
             content, folder = make(), None
         if self.now and folder != self.now:
             self.now.mkdir(parents=True, exist_ok=True)
+            if folder:
+                with suppress(OSError):  # Not every disk has links.
+                    (self.now / name).hardlink_to(folder / name)
+                    return content
             draft = self.now / f"{name}.{os.getpid()}"
             draft.write_bytes(hashlib.sha256(content).digest() + content)
             with suppress(PermissionError):  # On Windows: another process is reading its own copy.

@@ -71,8 +71,10 @@ def _digest(database: sqlite3.Connection, path: Path, layer: str, present: set[s
     digest = hashlib.sha256(ascii([facts, content]).encode())
     if content is None:
         # Version 2 writes equal rows as equal bytes, ten times faster than they are printed.
+        decode, database.text_factory = database.text_factory, bytes
         for row in database.execute(f"SELECT * FROM {_quoted(layer)}"):
             digest.update(marshal.dumps(row, 2))
+        database.text_factory = decode
     return digest.hexdigest()
 
 

@@ -25,7 +25,13 @@ FILE = "results.gpkg"
 
 # GDAL before 3.7, and so the QGIS of many offices, warns on opening version 1.4.
 _VERSION = "1.3"
-_CACHE_MB = "128"
+_SETTINGS = {
+    # The index is written in no order, and SQLite's own 2 MB would page it in and out.
+    "OGR_SQLITE_CACHE": "128",
+    # The file is opened again for each layer, and each time would pay for these two.
+    "OGR_SQLITE_SYNCHRONOUS": "OFF",
+    "SPATIALITE_LOAD": "NO",
+}
 
 
 def products(results: Results, look: Look) -> list[Product]:
@@ -51,7 +57,7 @@ def write_geopackage(results: Results, look: Look, folder: Path) -> None:
     layers.append(style_table(layers, results, look))
     try:
         # GDAL builds the spatial index on a second core for a file's first layer only.
-        with _roomy_cache(), tempfile.TemporaryDirectory() as links:
+        with _settings(), tempfile.TemporaryDirectory() as links:
             target = plain_path(path, Path(links))
             for layer in sorted(layers, key=lambda layer: layer.kind != "buildings"):
                 with _failures_held() as failures:
@@ -63,14 +69,13 @@ def write_geopackage(results: Results, look: Look, folder: Path) -> None:
 
 
 @contextmanager
-def _roomy_cache() -> Iterator[None]:
-    """The index is written in no order, and SQLite's own 2 MB would page it in and out."""
-    before = pyogrio.get_gdal_config_option("OGR_SQLITE_CACHE")
-    pyogrio.set_gdal_config_options({"OGR_SQLITE_CACHE": _CACHE_MB})
+def _settings() -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
+    pyogrio.set_gdal_config_options(_SETTINGS)
     try:
         yield
     finally:
-        pyogrio.set_gdal_config_options({"OGR_SQLITE_CACHE": before})
+        pyogrio.set_gdal_config_options(before)
 
 
 @contextmanager

@@ -4,11 +4,13 @@ import hashlib
 import io
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from matplotlib import __version__ as matplotlib_version
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib import style as matplotlib_style
 from matplotlib.figure import Figure
 
@@ -71,7 +73,9 @@ class Picture(Figure):
 
 def default_style() -> Any:
     """For drawing and rendering: the user's own matplotlibrc must not change a map."""
-    return matplotlib_style.context("default")
+    names = (name for name in rcParamsDefault if name != "backend")
+    changed = any(rcParams[name] != rcParamsDefault[name] for name in names)
+    return matplotlib_style.context("default") if changed else nullcontext()
 
 
 def rendered(draw: partial[Picture], formats: Sequence[str], kept: Kept) -> list[bytes]:

@@ -26,7 +26,13 @@ class LayerStyles:
     def __init__(self, results: Results, look: Look) -> None:
         self._results, self._look = results, look
         states, currency = results.scale.states, results.study.outputs.currency
-        self._alias = cache(lambda column: column_label(column, look.language, states, currency))
+
+        @cache
+        def alias(column: str) -> Element:
+            name = column_label(column, look.language, states, currency)
+            return node("alias", field=column, name=name)
+
+        self._alias = alias
 
     def default(self, layer: Layer) -> list[Element]:
         """The style that a layer opens with."""
@@ -89,14 +95,14 @@ class LayerStyles:
     def fields(self, columns: Sequence[str], joined: dict[str, str] | None = None) -> list[Element]:
         """Aliases for the columns and any `joined` ones, and words for their coded values."""
         language, states = self._look.language, self._look.states
-        names = {column: self._alias(column) for column in columns} | (joined or {})
-        aliases = (node("alias", field=column, name=name) for column, name in names.items())
+        aliases = {column: self._alias(column) for column in columns}
+        aliases |= {c: node("alias", field=c, name=name) for c, name in (joined or {}).items()}
         # Elsewhere, a column named `kind` or `severity` is the user's own.
         ours = ("kind", "severity") if "remedy" in columns else ("unassessed_reason",)
         words = {column: code_labels(column, language) for column in ours}
         words["likeliest_state"] = dict(zip(states.values, states.labels, strict=True))
         coded = (node("field", _value_map(words[c]), name=c) for c in words if c in columns)
-        return [node("fieldConfiguration", *coded), node("aliases", *aliases)]
+        return [node("fieldConfiguration", *coded), node("aliases", *aliases.values())]
 
 
 def _rules(theme: Theme | None, symbol: Callable[[str], Symbol]) -> list[Rule]:

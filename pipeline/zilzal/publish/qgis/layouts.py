@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
+from zilzal.arrays import records
 from zilzal.publish.presentation.alert import alert
 from zilzal.publish.presentation.caveats import range_meaning, shortfalls
 from zilzal.publish.presentation.labels import column_label
@@ -60,7 +61,7 @@ class Layouts:
 
     def _atlas(self) -> Element:
         results, language = self.results, self.language
-        rows = results.headline.geounits.to_dict("records")
+        rows = records(results.headline.geounits)
         name = self._by_geounit(geounit_names(results.geounits, language, unique=True))
         figures = {
             column: f"[% {self._by_geounit([self._figure(row, column) for row in rows])} %]"

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from zilzal.arrays import records
 from zilzal.publish.maps.panels import Atlas, draw_map, has_map, main_theme
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
@@ -162,5 +163,4 @@ def _present(rows: Sequence[Row], columns: Iterable[str]) -> list[str]:
 
 def ranked(table: pd.DataFrame, rank: str = "harm_rank") -> list[Row]:
     """The table's rows, first rank first. Those with no rank come last."""
-    rows: list[Row] = table.sort_values(rank, kind="stable").to_dict("records")
-    return rows
+    return [*records(table.sort_values(rank, kind="stable"))]

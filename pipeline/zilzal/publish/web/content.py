@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import shapely
 
+from zilzal.arrays import records
 from zilzal.consequences.people import TIMES
 from zilzal.publish.data.geopackage_layers import rupture_shapes
 from zilzal.publish.presentation.alert import alert, alert_reason
@@ -167,11 +169,9 @@ class _ContentMaker:
         """Each feature's class at each time of day, or a raster with its own legend."""
         if theme.level != "raster":
             table = units if theme.level == "geounit" else buildings
-            table = table.reindex(columns=list(theme.times.values()) or [theme.column])
-            columns = theme.times or {"always": theme.column}
-            return {
-                "shades": {t: printed.shades(table[c], theme.classes) for t, c in columns.items()}
-            }
+            columns, absent = theme.times or {"always": theme.column}, np.full(len(table), np.nan)
+            values = {time: table.get(column, absent) for time, column in columns.items()}
+            return {"shades": {t: printed.shades(v, theme.classes) for t, v in values.items()}}
         if theme.id == "shaking":
             theme = self.look.shaking_of(scenario) or theme
         grid = self.results.vs30 if theme.id == "vs30" else scenario.rasters.get(theme.column)
@@ -190,7 +190,7 @@ class _ContentMaker:
 
     def geounit_columns(self, scenario: ScenarioResult, retrofits: dict[str, pd.DataFrame]) -> Data:
         table, language = scenario.geounits, self.language
-        rows = table.to_dict("records")
+        rows = records(table)
         columns = {self.label(c): printed.figures(table[c], c, language) for c in _COUNTS}
         columns |= {self.label(c): printed.ranges(rows, c, language) for c in self.estimates}
         for column in table.columns.intersection([*self.shaking(scenario), "vs30"]):
