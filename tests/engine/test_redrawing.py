@@ -2,7 +2,6 @@
 
 import json
 import re
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -105,16 +104,25 @@ def test_an_edit_of_residents_does_not_even_draw_the_maps_of_damage(tmp_path, mo
         figure(self, width, height, title)
 
     rows = inventory(20)
-    zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     monkeypatch.setattr(Picture, "__init__", spy)
+    zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
+    first = set(drawn)
+    drawn.clear()
     rows.loc[0, "residents"] += 60
     zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     assert "People made homeless" in drawn
-    assert not {"Unusable buildings", "Debris", "Damage by typology"} & set(drawn)
+    titles = {"Unusable buildings", "Debris", "Damage by typology", "Damage ratio by building"}
+    assert titles <= first
+    assert not titles & set(drawn)
+
+    drawn.clear()
+    rows["residents"] = rows["residents"] * (1 + 1e-9)
+    zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
+    assert not any(drawn)
 
 
 @pytest.mark.parametrize("units", [True, False], ids=["geounits", "squares"])
-def test_a_map_given_only_its_own_figures_is_the_map_given_all(tmp_path, units):
+def test_a_map_given_only_its_own_figures_is_the_map_given_all(tmp_path, monkeypatch, units):
     study = write_town(tmp_path, inventory(30))
     if not units:
         study.write_text(re.sub(r"\[geounits\][^[]*", "", study.read_text()))
@@ -124,16 +132,16 @@ def test_a_map_given_only_its_own_figures_is_the_map_given_all(tmp_path, units):
     results = compute(study, tmp_path / "cache")
     atlas = Atlas.of(results, make_look(results))
 
-    def shown(draw, **given):
-        sheet = Sheet("", "", "", partial(draw, **given))
+    def shown(theme):
+        sheet = Sheet("", "", "", theme_map(atlas, "near", theme))
         return sheet.figure("", "", atlas.look.language).digest
 
     assert (atlas.square_m is None) == units
     themes = [theme for name in atlas.look.themes if (theme := theme_of(atlas, "near", name))]
     assert len(themes) > 8
-    for theme in themes:
-        draw = partial(theme_map, scenario_id="near", theme=theme)
-        assert shown(draw, atlas=atlas.showing(["near"], theme)) == shown(draw, atlas=atlas), theme
+    narrow = [shown(theme) for theme in themes]
+    monkeypatch.setattr(Atlas, "showing", lambda self, *_, **__: self)
+    assert [shown(theme) for theme in themes] == narrow
 
 
 def test_a_digest_tells_contents_apart_and_refuses_what_it_cannot_see_into():

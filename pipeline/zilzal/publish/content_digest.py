@@ -11,12 +11,13 @@ from weakref import finalize
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import shapely
 from pydantic import BaseModel
 
 from zilzal.publish.kept import Kept
 
-_PLAIN = (str, float, int, type(None), bytes, np.generic, Path)
+_PLAIN = (str, float, int, type(None), np.generic, Path)
 _shared: dict[int, bytes] = {}
 """By `id`: the digests of living values that do not change, which many drawings share."""
 
@@ -33,7 +34,9 @@ def _digest(value: Any) -> bytes:
 
 
 def _feed(value: Any, add: Callable[[bytes], None]) -> None:
-    if isinstance(value, _PLAIN):
+    if isinstance(value, bytes):
+        add(b"%db" % len(value) + value)
+    elif isinstance(value, _PLAIN):
         add(f"{value!a};".encode())
     elif isinstance(value, tuple | list):
         add(b"%d[" % len(value))
@@ -69,10 +72,14 @@ def _parts(value: Any) -> Any:
             return value.model_dump()
         case Mapping():
             return list(value.items())
+        case pd.DataFrame() if value.columns.empty:
+            return len(value)
         case pd.DataFrame():
             return list(value.columns), value.index.to_numpy(), value.to_numpy(na_value=np.nan)
+        case pa.Table():
+            return str(value.schema), [b.serialize().to_pybytes() for b in value.to_batches()]
         case np.ndarray() if shapely.is_valid_input(value).all():
-            return shapely.to_wkb(value, hex=True).tolist()
+            return shapely.to_wkb(value).tolist()
         case np.ndarray():
             return value.shape, value.ravel().tolist()
         case shapely.Geometry():

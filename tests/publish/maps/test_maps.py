@@ -19,7 +19,7 @@ from zilzal.publish.drawing.map_sheet import Sheet
 from zilzal.publish.drawing.picture import Picture
 from zilzal.publish.maps import buildings
 from zilzal.publish.maps.coast import sea_within
-from zilzal.publish.maps.panels import Atlas, draw_map, draw_unit, main_theme, ranked_places
+from zilzal.publish.maps.panels import Atlas, draw_unit, main_theme, map_drawing, ranked_places
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.themes import make_look
 from zilzal.publish.presentation.wording import scenario_sentence
@@ -217,6 +217,6 @@ def test_the_same_map_has_the_same_digest_whatever_was_drawn_before(awkward):
     digests = []
     for theme in ("mdr", "buildings", "mdr"):
         picture = Picture(500, 300)
-        draw_map(Canvas.of(picture, (0, 0, 1, 1), Language()), atlas, "near", theme)
+        map_drawing(atlas, "near", theme)(Canvas.of(picture, (0, 0, 1, 1), Language()))
         digests.append(picture.digest)
     assert digests[0] == digests[2] != digests[1]

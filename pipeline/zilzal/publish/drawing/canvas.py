@@ -198,9 +198,10 @@ class Canvas:
         return len(wrap(text, style, self.width)) * style.leading
 
 
-def as_pdf(
-    draw: Callable[[Canvas], None], width: float, height: float, language: Language, kept: Kept
-) -> bytes:
+Drawing = Callable[[Canvas], None]
+
+
+def as_pdf(draw: Drawing, width: float, height: float, language: Language, kept: Kept) -> bytes:
     """A map or chart as a page of its own, for a document to place."""
     return rendered(partial(_alone, draw, width, height, language), ["pdf"], kept)[0]
 
@@ -216,9 +217,7 @@ def warm_up() -> None:
         picture.pdf()
 
 
-def _alone(
-    draw: Callable[[Canvas], None], width: float, height: float, language: Language
-) -> Picture:
+def _alone(draw: Drawing, width: float, height: float, language: Language) -> Picture:
     picture = Picture(width, height)
     draw(Canvas.of(picture, (0, 0, 1, 1), language))
     return picture

@@ -85,14 +85,25 @@ class Atlas:
             return replace(self, scenarios=scenarios)
         return replace(self, scenarios=scenarios, vs30=None, problems=self.problems[:0])
 
-    def showing(self, scenario_ids: Iterable[str], theme: Theme) -> "Atlas":
-        """With no figure that a map of `theme` does not show, so that no other draws it again."""
-        figures = (theme.column, *theme.times.values(), *self.look.shaking)
-        # The worst squares are ranked by their toll, and marked on every map.
-        figures += ADDITIVE if self.square_m else ()
-        scenarios = {name: narrowed(self.scenarios[name], *figures) for name in scenario_ids}
-        if theme.level != "building":
-            scenarios = {name: replace(s, building_files=()) for name, s in scenarios.items()}
+    def showing(
+        self, scenario_ids: Iterable[str], theme: Theme, *, figures: bool = True
+    ) -> "Atlas":
+        """With no figure that a map of `theme` does not show, so that no other draws it again.
+
+        Without `figures`, it is for a map that is handed its own.
+        """
+        own = (theme.column, *theme.times.values(), *self.look.shaking)
+        scenarios = {}
+        for name in scenario_ids:
+            scenario = replace(self.scenarios[name], building_files=())
+            if self.square_m:
+                # The worst squares are ranked by their toll, and marked on every map.
+                scenarios[name] = narrowed(scenario, *own, *ADDITIVE)
+            elif figures:
+                scenarios[name] = narrowed(scenario, *own)
+            else:
+                tables = ("geounits", "typologies", "branches", "facilities")
+                scenarios[name] = replace(scenario, summary={}, **dict.fromkeys(tables, _NO_ROWS))
         look = self.look.only(theme.id, "mdr")
         return replace(
             self, look=look, scenarios=scenarios, retrofits=_NO_RETROFITS, problems=_NO_ROWS

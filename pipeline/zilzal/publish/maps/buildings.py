@@ -1,6 +1,6 @@
 """Buildings on a map: footprints or dots for a town, and cells for more than paper can show."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,13 +12,13 @@ import shapely
 from zilzal.arrays import Bools, Floats, Ints
 from zilzal.publish.drawing.canvas import Marker, Paint
 from zilzal.publish.drawing.legend import Entry
+from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.frame import Frame
 from zilzal.publish.maps.geography import Extent
 from zilzal.publish.maps.landmarks import draw_ways
 from zilzal.publish.maps.layers import Key, class_entries, colour_classes
 from zilzal.publish.presentation.class_breaks import NO_DATA
 from zilzal.publish.presentation.themes import Theme
-from zilzal.results import ScenarioResult
 
 MOST_DRAWN_SINGLY = 20_000
 _POLAR_DEGREES = 80
@@ -26,15 +26,22 @@ _CELL_POINTS = 2.0
 _LEAST_FOOTPRINT_POINTS = 1.6
 _BACKGROUND = "#e6e8ea"
 
+Buildings = Callable[[Sequence[str]], Iterable[pa.Table]]
+"""Gives the columns that it is asked for, a chunk at a time."""
 
-def colour_buildings(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Key:
+
+def columns_shown(atlas: Atlas, theme: Theme) -> list[str]:
+    return ["lon", "lat", "geounit", "count", theme.column, *["geometry"] * atlas.footprints]
+
+
+def colour_buildings(frame: Frame, theme: Theme, buildings: Buildings) -> Key:
     """Each building in its class. One with no figure is never shown as undamaged."""
     if frame.atlas.spread:
-        return _by_geounit(frame, theme, scenario)
+        return _by_geounit(frame, theme, buildings)
     frame.boundaries(_BACKGROUND)
     draw_ways(frame)
-    if (rows := _few_in_view(frame, scenario, theme.column)) is None:
-        return _as_cells(frame, theme, scenario)
+    if (rows := _few_in_view(frame, buildings, theme.column)) is None:
+        return _as_cells(frame, theme, buildings)
     points = frame.place(frame.atlas.plane.project(rows["lon"].to_numpy(), rows["lat"].to_numpy()))
     frame.underlay.crowd(points)
     classes = _classes(theme, rows[theme.column])
@@ -66,11 +73,11 @@ def colour_buildings(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Ke
     return key
 
 
-def _in_view(frame: Frame, scenario: ScenarioResult, columns: list[str]) -> Iterator[pa.Table]:
+def _in_view(frame: Frame, buildings: Buildings, columns: list[str]) -> Iterator[pa.Table]:
     """A chunk at a time. Only the rows near the frame are projected."""
     plane = frame.atlas.plane
     near = Extent.around(plane.degrees(frame.shown.framed(1, 0.1).outline(8)))
-    for chunk in scenario.buildings(["lon", "lat", *columns]):
+    for chunk in buildings(["lon", "lat", *columns]):
         lon, lat = chunk["lon"].to_numpy(), chunk["lat"].to_numpy()
         shown = near.holds(np.column_stack([(lon - near.west) % 360 + near.west, lat]))
         shown |= np.abs(lat) > _POLAR_DEGREES
@@ -78,11 +85,11 @@ def _in_view(frame: Frame, scenario: ScenarioResult, columns: list[str]) -> Iter
         yield chunk.filter(shown)
 
 
-def _few_in_view(frame: Frame, scenario: ScenarioResult, column: str) -> pa.Table | None:
+def _few_in_view(frame: Frame, buildings: Buildings, column: str) -> pa.Table | None:
     """None where there are too many to draw singly."""
     chunks = []
     for chunk in _in_view(
-        frame, scenario, ["count", column, *["geometry"] * frame.atlas.footprints]
+        frame, buildings, ["count", column, *["geometry"] * frame.atlas.footprints]
     ):
         chunks.append(chunk)
         if sum(map(len, chunks)) > MOST_DRAWN_SINGLY:
@@ -124,12 +131,12 @@ def _dot_size(points: Floats, frame: Frame) -> float:
     return float(np.clip(0.85 * patch / crowd**0.5, 1.6, min(7, frame.canvas.width / 50)))
 
 
-def _by_geounit(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Key:
+def _by_geounit(frame: Frame, theme: Theme, buildings: Buildings) -> Key:
     """Counts that were spread over a geounit have no place finer than it."""
     language, ids = frame.canvas.language, pa.array(frame.atlas.ids)
     chunks = (
         (_positions(rows["geounit"], ids), rows["count"].to_numpy(), rows[theme.column])
-        for rows in scenario.buildings(["geounit", "count", theme.column])
+        for rows in buildings(["geounit", "count", theme.column])
     )
     classes, _ = _summed(theme, chunks, len(ids))
     key = colour_classes(frame, theme, classes, language.text("No data"))
@@ -174,11 +181,11 @@ def _summed(
     return np.where(assessed > 0, classes, NO_DATA), (assessed == 0) & (unassessed > 0)
 
 
-def _as_cells(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Key:
+def _as_cells(frame: Frame, theme: Theme, buildings: Buildings) -> Key:
     """Each cell shows its buildings' mean or commonest class. One chunk is held at a time."""
     canvas, colours = frame.canvas, frame.atlas.look.colours
     shape = (round(canvas.height / _CELL_POINTS), round(canvas.width / _CELL_POINTS))
-    chunks = _binned(frame, scenario, theme.column, shape)
+    chunks = _binned(frame, buildings, theme.column, shape)
     classes, blank = _summed(theme, chunks, shape[0] * shape[1])
     if theme.classes.values:
         note = canvas.language.text("Each cell shows the commonest class among its buildings.")
@@ -193,10 +200,10 @@ def _as_cells(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Key:
 
 
 def _binned(
-    frame: Frame, scenario: ScenarioResult, column: str, shape: tuple[int, int]
+    frame: Frame, buildings: Buildings, column: str, shape: tuple[int, int]
 ) -> Iterator[tuple[Ints, Floats, pa.ChunkedArray]]:
     scale = (shape[1] / frame.canvas.width, shape[0] / frame.canvas.height)
-    for rows in _in_view(frame, scenario, ["count", column]):
+    for rows in _in_view(frame, buildings, ["count", column]):
         points = frame.atlas.plane.project(rows["lon"].to_numpy(), rows["lat"].to_numpy())
         x, y = (frame.place(points) * scale).astype(np.intp).T
         cell = np.ravel_multi_index((y, x), shape, mode="clip")

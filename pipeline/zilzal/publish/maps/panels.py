@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from zilzal.publish.drawing.canvas import Canvas
+from zilzal.publish.drawing.canvas import Canvas, Drawing
 from zilzal.publish.drawing.lettering import GREY, Style
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.places import ranked_places
@@ -13,10 +13,10 @@ from zilzal.publish.maps.unit_map import unit_map
 __all__ = [
     "Atlas",
     "draw_comparison",
-    "draw_map",
     "draw_unit",
     "has_map",
     "main_theme",
+    "map_drawing",
     "ranked_places",
 ]
 
@@ -34,16 +34,13 @@ def main_theme(atlas: Atlas, scenario_id: str) -> str | None:
     return next((name for name in (*order, "shaking") if has_map(atlas, scenario_id, name)), None)
 
 
-def draw_map(
-    canvas: Canvas, atlas: Atlas, scenario_id: str, theme_id: str, retrofit: str = ""
-) -> None:
+def map_drawing(atlas: Atlas, scenario_id: str, theme_id: str, retrofit: str = "") -> Drawing:
     """One theme, or with `theme_id="retrofit"` the priorities of the retrofit named."""
     if theme_id == "retrofit" and has_retrofit_map(atlas, scenario_id, retrofit):
-        retrofit_map(canvas, atlas, scenario_id, retrofit)
-    elif theme := theme_of(atlas, scenario_id, theme_id):
-        theme_map(canvas, atlas, scenario_id, theme)
-    else:
-        _say_empty(canvas)
+        return retrofit_map(atlas, scenario_id, retrofit)
+    if theme := theme_of(atlas, scenario_id, theme_id):
+        return theme_map(atlas, scenario_id, theme)
+    return _say_empty
 
 
 def draw_comparison(
@@ -62,7 +59,7 @@ def draw_unit(canvas: Canvas, atlas: Atlas, scenario_id: str, geounit_id: str) -
     if theme and atlas.setting.outlines[row] is not None:
         unit_map(canvas, atlas, scenario_id, row, theme)
     else:
-        draw_map(canvas, atlas, scenario_id, main_theme(atlas, scenario_id) or "")
+        map_drawing(atlas, scenario_id, main_theme(atlas, scenario_id) or "")(canvas)
 
 
 def _say_empty(canvas: Canvas) -> None:

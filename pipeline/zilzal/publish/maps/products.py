@@ -9,9 +9,10 @@ from zilzal.publish.charts import damage_charts
 from zilzal.publish.drawing.map_sheet import Sheet
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.problems import problem_map
+from zilzal.publish.maps.reading import STUDY_THEMES
 from zilzal.publish.maps.retrofit import has_retrofit_map, retrofit_map
-from zilzal.publish.maps.theme_maps import STUDY_THEMES, small_maps, theme_map, theme_of
-from zilzal.publish.presentation.themes import RATES, Look
+from zilzal.publish.maps.theme_maps import small_maps, theme_map, theme_of
+from zilzal.publish.presentation.themes import Look
 from zilzal.publish.product import Product
 from zilzal.results import Results
 
@@ -39,10 +40,7 @@ def sheets(results: Results, atlas: Atlas) -> dict[str, list[Sheet]]:
     singles = [s.id for s in results.scenarios if s.settings.sweep is None]
     chosen = [s.id for s in results.scenarios if s.id in (*singles, results.study.outputs.headline)]
     headline = results.headline.id
-    lots = {
-        f"maps of {name}": list(_of_scenario(atlas.only([name]), name, rates=name == headline))
-        for name in chosen
-    }
+    lots = {f"maps of {name}": list(_of_scenario(atlas.only([name]), name)) for name in chosen}
     everything = atlas.only(atlas.scenarios, rasters=False)
     lots["maps of the study area"] = list(_of_study(atlas.only([headline], study=True), headline))
     lots["comparisons"] = [
@@ -67,13 +65,11 @@ def _save(
     return warnings
 
 
-def _of_scenario(atlas: Atlas, name: str, *, rates: bool) -> Iterator[Sheet]:
+def _of_scenario(atlas: Atlas, name: str) -> Iterator[Sheet]:
     look, caption = atlas.look, atlas.captions[name]
-    left_out = (*STUDY_THEMES, *(() if rates else RATES))
     for theme_id in look.themes:
-        if theme_id not in left_out and (theme := theme_of(atlas, name, theme_id)):
-            shown = atlas.showing([name], theme)
-            draw = partial(theme_map, atlas=shown, scenario_id=name, theme=theme)
+        if theme_id not in STUDY_THEMES and (theme := theme_of(atlas, name, theme_id)):
+            draw = theme_map(atlas, name, theme)
             yield Sheet(f"{name}_{theme_id}", look.title(theme), caption, draw)
     if atlas.scenarios[name].typologies["mdr_pct"].notna().any():
         scenario = damage_charts.charted(atlas.scenarios[name])
@@ -86,9 +82,7 @@ def _of_study(atlas: Atlas, headline: str) -> Iterator[Sheet]:
     subtitle = language.text("The same for every scenario")
     for theme_id in STUDY_THEMES:
         if theme := theme_of(atlas, headline, theme_id):
-            shown = atlas.showing([headline], theme)
-            draw = partial(theme_map, atlas=shown, scenario_id=headline, theme=theme)
-            yield Sheet(theme_id, theme.title, subtitle, draw)
+            yield Sheet(theme_id, theme.title, subtitle, theme_map(atlas, headline, theme))
     if len(atlas.problems) and atlas.extent is not None:
         title = language.text("Problems found in the inputs")
         subtitle = language.text("Repairs, default values and buildings not assessed")
@@ -147,7 +141,7 @@ def _sensitivities(atlas: Atlas, names: Sequence[str]) -> Iterator[Sheet]:
 def _retrofits(atlas: Atlas, results: Results, headline: str) -> Iterator[Sheet]:
     for retrofit in results.study.retrofits:
         if has_retrofit_map(atlas, headline, retrofit.id):
-            draw = partial(retrofit_map, atlas=atlas, scenario_id=headline, retrofit_id=retrofit.id)
+            draw = retrofit_map(atlas, headline, retrofit.id)
             subtitle = f"{retrofit.name or retrofit.id} — {atlas.captions[headline]}"
             title = atlas.look.retrofits[retrofit.id].title
             yield Sheet(f"{headline}_retrofit_{retrofit.id}", title, subtitle, draw)

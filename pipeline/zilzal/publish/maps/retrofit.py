@@ -1,9 +1,13 @@
 """The map of where a retrofit does the most good for the money."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
+import pandas as pd
 import shapely
 
-from zilzal.publish.drawing.canvas import Canvas, Marker
+from zilzal.publish.drawing.canvas import Canvas, Drawing, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.frame import Frame
@@ -14,6 +18,7 @@ from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import geounit_notes, setting_notes
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.ranges import figure_text, known
+from zilzal.publish.presentation.themes import Theme
 
 
 def has_retrofit_map(atlas: Atlas, scenario_id: str, retrofit_id: str) -> bool:
@@ -28,14 +33,23 @@ def _has_polygons(atlas: Atlas) -> bool:
     return bool(shapely.is_geometry(atlas.setting.outlines).any())
 
 
-def retrofit_map(canvas: Canvas, atlas: Atlas, scenario_id: str, retrofit_id: str) -> None:
+def retrofit_map(atlas: Atlas, scenario_id: str, retrofit_id: str) -> Drawing:
     """Geounits by benefit, with their ranks, and the buildings that a budget reaches."""
-    language, theme = canvas.language, atlas.look.retrofits[retrofit_id]
-    scenario, extent = atlas.scenarios[scenario_id], atlas.frame([scenario_id])
+    theme = atlas.look.retrofits[retrofit_id]
     totals, geounits, chosen = (
         table[(table["retrofit"] == retrofit_id) & (table["scenario"] == scenario_id)]
         for table in (atlas.retrofits.totals, atlas.retrofits.geounits, atlas.retrofits.buildings)
     )
+    shown = atlas.showing([scenario_id], theme)
+    rows = totals, geounits, chosen[["lon", "lat"]]
+    return partial(_retrofit_map, atlas=shown, scenario_id=scenario_id, theme=theme, rows=rows)
+
+
+def _retrofit_map(
+    canvas: Canvas, atlas: Atlas, scenario_id: str, theme: Theme, rows: Sequence[pd.DataFrame]
+) -> None:
+    language, (totals, geounits, chosen) = canvas.language, rows
+    scenario, extent = atlas.scenarios[scenario_id], atlas.frame([scenario_id])
     notes = [*geounit_notes(atlas, scenario, None), *setting_notes(atlas, extent)]
     layout = Layout(canvas, notes)
     frame = Frame(layout.map, atlas, extent)

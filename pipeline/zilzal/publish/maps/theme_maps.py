@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from zilzal.arrays import Floats
-from zilzal.publish.drawing.canvas import Canvas, Marker
+from zilzal.arrays import Grid
+from zilzal.publish.drawing.canvas import Canvas, Drawing, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import Style
 from zilzal.publish.maps.atlas import Atlas
@@ -15,19 +16,13 @@ from zilzal.publish.maps.buildings import colour_buildings
 from zilzal.publish.maps.frame import Frame
 from zilzal.publish.maps.geography import Extent
 from zilzal.publish.maps.landmarks import draw_ground, draw_ways
-from zilzal.publish.maps.layers import Key, colour_geounits, colour_grid
+from zilzal.publish.maps.layers import Key, colour_classes, colour_grid
 from zilzal.publish.maps.layout import Layout
 from zilzal.publish.maps.names import name_everything, name_geounits, name_towns
 from zilzal.publish.maps.places import mark_places
+from zilzal.publish.maps.reading import STUDY_THEMES, Layer, Reading, figures, layer_of, read_theme
 from zilzal.publish.maps.region import has_region, region_map
-from zilzal.publish.maps.remarks import (
-    figure_of,
-    geounit_notes,
-    inventory_notes,
-    setting_notes,
-    totals,
-    unassessed_note,
-)
+from zilzal.publish.maps.remarks import geounit_notes, setting_notes, unassessed_note
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text
 from zilzal.publish.presentation.suppositions import assumed_types
@@ -35,8 +30,6 @@ from zilzal.publish.presentation.themes import Theme
 from zilzal.results import ScenarioResult
 
 _MOST_READINGS_NAMED = 60
-STUDY_THEMES = ("vs30", "vulnerability_index", "vulnerability_class")
-"""Those that are the same whatever the scenario."""
 
 
 def theme_of(atlas: Atlas, scenario_id: str, theme_id: str) -> Theme | None:
@@ -51,55 +44,55 @@ def theme_of(atlas: Atlas, scenario_id: str, theme_id: str) -> Theme | None:
     return theme if theme_id in STUDY_THEMES or has_figures else None
 
 
-def theme_map(canvas: Canvas, atlas: Atlas, scenario_id: str, theme: Theme) -> None:
-    scenario, language = atlas.scenarios[scenario_id], canvas.language
+def theme_map(atlas: Atlas, scenario_id: str, theme: Theme) -> Drawing:
+    """A drawing that holds no figure which it does not show."""
+    scenario = atlas.scenarios[scenario_id]
     if has_region(atlas, scenario, theme):
-        region_map(canvas, atlas, scenario, theme)
-        return
-    of_study = theme.id in STUDY_THEMES
+        shown = atlas.showing([scenario_id], theme)
+        return partial(region_map, atlas=shown, scenario=shown.scenarios[scenario_id], theme=theme)
+    return partial(
+        _theme_map,
+        atlas=atlas.showing([scenario_id], theme, figures=False),
+        scenario_id=scenario_id,
+        theme=theme,
+        reading=read_theme(atlas, scenario, theme),
+    )
+
+
+def _theme_map(
+    canvas: Canvas, atlas: Atlas, scenario_id: str, theme: Theme, reading: Reading
+) -> None:
+    of_study, outline = theme.id in STUDY_THEMES, atlas.scenarios[scenario_id].outline
     extent = atlas.frame([] if of_study else [scenario_id])
     if theme.id == "vs30":
         readings = atlas.vs30_readings
         extent = extent.widened(atlas.plane.project(readings["lon"], readings["lat"]), times=2)
-    faults = [scenario.outline] if scenario.outline and not of_study else []
-    notes = setting_notes(atlas, extent)
-    if theme.level != "raster":
-        missing = [] if of_study else inventory_notes(scenario, language)
-        notes = [*missing, *geounit_notes(atlas, scenario, theme), *notes]
-    elif atlas.square_m is None:
-        notes = [language.text("A figure under a name is the mean over its buildings."), *notes]
+    faults = [outline] if outline and not of_study else []
+    notes = [*reading.notes, *setting_notes(atlas, extent)]
     layout = Layout(canvas, notes)
     frame = Frame(layout.map, atlas, extent)
     draw_ground(frame)
-    key = _layer(frame, theme, scenario)
+    key = _colour(frame, theme, reading.layer)
     for fault in faults:
         key.entries += frame.fault(fault)
     if theme.id == "vs30":
         key.entries += _readings(frame, layout.name_style)
     if not of_study and theme.level != "raster":
         key.entries += mark_places(frame, scenario_id, layout.name_style)
-
-    priority, labels = _figures(scenario, "buildings" if of_study else "mdr_pct"), []
-    if theme.level == "geounit":
-        priority = _figures(scenario, theme.column)
-    if theme.level != "building" and atlas.square_m is None:
-        labels = [figure_of(theme.column, f, language) for f in _figures(scenario, theme.column)]
-    named = priority if atlas.square_m is None else None
-    key.entries += name_everything(frame, layout.name_style, named, labels)
+    key.entries += name_everything(frame, layout.name_style, reading.priority, reading.labels)
     frame.name_contours(layout.name_style)
     key.notes = [*key.notes, *notes]
-    layout.finish(frame, key, faults, totals(scenario, theme, language))
+    layout.finish(frame, key, faults, reading.totals)
 
 
-def _layer(frame: Frame, theme: Theme, scenario: ScenarioResult) -> Key:
-    if theme.level == "building":
-        return colour_buildings(frame, theme, scenario)
-    grid = frame.atlas.vs30 if theme.id == "vs30" else scenario.rasters.get(theme.column)
-    if grid is not None:
-        key = colour_grid(frame, theme, grid)
+def _colour(frame: Frame, theme: Theme, layer: Layer) -> Key:
+    if isinstance(layer, Grid):
+        key = colour_grid(frame, theme, layer)
+    elif isinstance(layer, np.ndarray):
+        blank = frame.canvas.language.text("No data")
+        key = colour_classes(frame, theme, layer, blank, squares=bool(frame.atlas.square_m))
     else:
-        figures, blank = _figures(scenario, theme.column), frame.canvas.language.text("No data")
-        key = colour_geounits(frame, theme, figures, blank, squares=bool(frame.atlas.square_m))
+        return colour_buildings(frame, theme, layer)
     draw_ways(frame)
     return key
 
@@ -117,11 +110,6 @@ def _readings(frame: Frame, style: Style) -> list[Entry]:
         for point, vs30 in zip(points, readings["vs30"][shown], strict=True):
             frame.labels.point(language.number(vs30), replace(style, bold=True), point, None)
     return [Entry(marker, language.text("Measurement"))] if len(points) else []
-
-
-def _figures(scenario: ScenarioResult, column: str) -> Floats:
-    table = scenario.geounits
-    return np.array(table[column], dtype=float) if column in table else np.full(len(table), np.nan)
 
 
 def small_maps(canvas: Canvas, atlas: Atlas, scenario_ids: Sequence[str], theme: Theme) -> None:
@@ -145,11 +133,11 @@ def small_maps(canvas: Canvas, atlas: Atlas, scenario_ids: Sequence[str], theme:
         frame = Frame(cell.below(heading), atlas, extent)
         first = first or frame
         draw_ground(frame)
-        entries = _layer(frame, theme, scenario).entries
+        entries = _colour(frame, theme, layer_of(atlas, scenario, theme)).entries
         entries += frame.fault(scenario.outline) if scenario.outline else []
         key.entries = list(dict.fromkeys([*key.entries, *entries]))
         if atlas.square_m is None:
-            name_geounits(frame, Style(5.5), _figures(scenario, theme.column))
+            name_geounits(frame, Style(5.5), figures(scenario, theme.column))
         if frame.opacity == 1:
             name_towns(frame, Style(5.5), most=3)
         frame.border()

@@ -25,7 +25,7 @@ def unit_map(canvas: Canvas, atlas: Atlas, scenario_id: str, row: int, theme: Th
     layout = Layout(canvas, notes)
     frame = Frame(layout.map, atlas, extent, margin=0.08)
     draw_ground(frame)
-    key = colour_buildings(frame, theme, scenario)
+    key = colour_buildings(frame, theme, scenario.buildings)
     unit, edge = frame.view.visible_outlines[row], Paint(None, ACCENT, 1.6)
     around = shapely.box(0, 0, *frame.view.size).difference(shapely.make_valid(unit))
     frame.polygons([around], Paint("#ffffff", opacity=0.55))

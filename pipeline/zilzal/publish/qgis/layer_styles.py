@@ -26,13 +26,8 @@ class LayerStyles:
     def __init__(self, results: Results, look: Look) -> None:
         self._results, self._look = results, look
         states, currency = results.scale.states, results.study.outputs.currency
-
-        @cache
-        def alias(column: str) -> Element:
-            name = column_label(column, look.language, states, currency)
-            return node("alias", field=column, name=name)
-
-        self._alias = alias
+        self._alias = cache(lambda column: column_label(column, look.language, states, currency))
+        self._fields = cache(self._make_fields)
 
     def default(self, layer: Layer) -> list[Element]:
         """The style that a layer opens with."""
@@ -94,15 +89,20 @@ class LayerStyles:
 
     def fields(self, columns: Sequence[str], joined: dict[str, str] | None = None) -> list[Element]:
         """Aliases for the columns and any `joined` ones, and words for their coded values."""
+        return list(self._fields(tuple(columns), tuple((joined or {}).items())))
+
+    def _make_fields(
+        self, columns: Sequence[str], joined: Sequence[tuple[str, str]]
+    ) -> list[Element]:
         language, states = self._look.language, self._look.states
-        aliases = {column: self._alias(column) for column in columns}
-        aliases |= {c: node("alias", field=c, name=name) for c, name in (joined or {}).items()}
+        names = {column: self._alias(column) for column in columns} | dict(joined)
+        aliases = (node("alias", field=column, name=name) for column, name in names.items())
         # Elsewhere, a column named `kind` or `severity` is the user's own.
         ours = ("kind", "severity") if "remedy" in columns else ("unassessed_reason",)
         words = {column: code_labels(column, language) for column in ours}
         words["likeliest_state"] = dict(zip(states.values, states.labels, strict=True))
         coded = (node("field", _value_map(words[c]), name=c) for c in words if c in columns)
-        return [node("fieldConfiguration", *coded), node("aliases", *aliases.values())]
+        return [node("fieldConfiguration", *coded), node("aliases", *aliases)]
 
 
 def _rules(theme: Theme | None, symbol: Callable[[str], Symbol]) -> list[Rule]:

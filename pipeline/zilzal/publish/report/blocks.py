@@ -1,25 +1,24 @@
 """What a section is made of. Each block is plain data, which `report.typ` sets."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from zilzal.publish.drawing.canvas import Canvas
+    from zilzal.publish.drawing.canvas import Drawing
 
 WIDTH = 519.0
 """Of the text on an A4 page, in points."""
 LONGEST_CELL = 400
 
 Block = dict[str, Any]
-Drawing = Callable[["Canvas"], None]
 
 
 @dataclass(frozen=True)
 class Figure:
     """A map or chart that is still to be drawn. In the template's data it is a file's name."""
 
-    draw: Drawing
+    draw: "Drawing"
     width: float
     height: float
 
@@ -81,11 +80,11 @@ def beside(*tables: Block) -> Block:
     return {"kind": "beside", "tables": tables}
 
 
-def picture(draw: Drawing, height: float, alt: str, width: float = WIDTH) -> Block:
+def picture(draw: "Drawing", height: float, alt: str, width: float = WIDTH) -> Block:
     """`alt` says what it shows, to a reader who cannot see it."""
     return {"kind": "picture", "file": Figure(draw, width, height), "alt": alt}
 
 
-def titled_picture(title: str, draw: Drawing, height: float, about: str = "") -> Iterator[Block]:
+def titled_picture(title: str, draw: "Drawing", height: float, about: str = "") -> Iterator[Block]:
     yield heading(title)
     yield picture(draw, height, f"{title}. {about}")

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from zilzal.arrays import records
-from zilzal.publish.maps.panels import Atlas, draw_map, has_map, main_theme
+from zilzal.publish.drawing.canvas import Drawing
+from zilzal.publish.maps.panels import Atlas, has_map, main_theme, map_drawing
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, estimate_text, figure_text, known, share_text
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import geounit_names, scenario_caption, typology_name
-from zilzal.publish.report.blocks import Column, Drawing, shorten
+from zilzal.publish.report.blocks import Column, shorten
 from zilzal.results import Results, ScenarioResult
 
 COUNTED = (
@@ -105,9 +106,7 @@ class Subject:
 
     def map(self, theme: str, retrofit: str = "") -> Drawing:
         """One theme of the scenario."""
-        name = self.scenario.id
-        atlas = self.atlas if retrofit else self.atlas.showing([name], self.look.themes[theme])
-        return partial(draw_map, atlas=atlas, scenario_id=name, theme_id=theme, retrofit=retrofit)
+        return map_drawing(self.atlas, self.scenario.id, theme, retrofit)
 
     def label(self, column: str) -> str:
         """A column's heading, with the study's currency if it is money."""
