@@ -6,6 +6,7 @@ import mmap
 import re
 import unicodedata
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache, lru_cache
@@ -53,10 +54,13 @@ def towns_within(bounds: Bounds, language_code: str, part_of: Bounds | None = No
     return [_town(int(offset), language_code) for offset in rows[:, 0]]
 
 
-def read_ahead(bounds: Bounds) -> None:
-    """For a process with time to spare before it draws these bounds."""
+def read_ahead(bounds: Bounds, keep: Callable[[str, Callable[[], bytes]], bytes]) -> None:
+    """Read the file once for all the maps of `bounds`, unless `keep` has that reading."""
     west, south, east, north = np.add(bounds, np.multiply((-1, -1, 1, 1), _AHEAD_DEGREES))
-    _index(_decades(west, east), _decades(south, north))
+    lons, lats, status = _decades(west, east), _decades(south, north), _file().stat()
+    name = [lons.start, lons.stop, lats.start, lats.stop, status.st_size, status.st_mtime_ns]
+    index = keep(f"{'_'.join(map(str, name))}.towns", lambda: _read(lons, lats).tobytes())
+    _readings.append((lons, lats, np.frombuffer(index).reshape(-1, 4)))
 
 
 def nearest_town(lon: float, lat: float) -> Town | None:

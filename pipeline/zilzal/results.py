@@ -92,7 +92,7 @@ class ScenarioResult:
     def buildings(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         """The building rows, a chunk at a time. `geometry` is WKB; `lon` and `lat` place it."""
         for path in self.building_files:
-            yield pyarrow.feather.read_table(path, columns=columns, memory_map=False)
+            yield pyarrow.feather.read_table(path, columns, memory_map=False, use_threads=False)
 
 
 @dataclass(frozen=True)

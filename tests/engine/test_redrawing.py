@@ -27,7 +27,7 @@ def pictures(out):
 
 def test_an_edit_renders_only_what_it_changes(tmp_path, monkeypatch):
     rendered, render = [], Picture.png
-    monkeypatch.setattr(Picture, "png", lambda self: rendered.append(self) or render(self))
+    monkeypatch.setattr(Picture, "png", lambda *given: rendered.append(given) or render(*given))
     rows = inventory(20)
     zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     before, first = pictures(tmp_path / "out"), len(rendered)
@@ -111,7 +111,7 @@ def test_an_edit_of_residents_does_not_even_draw_the_maps_of_damage(tmp_path, mo
     rows.loc[0, "residents"] += 60
     zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     assert "People made homeless" in drawn
-    titles = {"Unusable buildings", "Debris", "Damage by typology", "Damage ratio by building"}
+    titles = {"Unusable buildings", "Debris", "Damage by typology", "Damage by building"}
     assert titles <= first
     assert not titles & set(drawn)
 

@@ -1,14 +1,16 @@
 """Compute: each pending scenario's chunks, gathered into a cache entry."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from functools import partial
+from io import BytesIO
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Grid, records
+from zilzal.arrays import Floats, Grid, records
 from zilzal.engine.executors import workers
 from zilzal.engine.inventory import Inventory
 from zilzal.engine.loading import Loaded
@@ -16,7 +18,10 @@ from zilzal.engine.progress import Progress
 from zilzal.engine.store.cache import Entry, read_arrow, write_arrow
 from zilzal.engine.store.manifest import Request
 from zilzal.engine.store.stages import INVENTORY, Stages, stage_of
+from zilzal.hazard.shaking import Hazard
 from zilzal.problems import Problems
+from zilzal.publish.content_digest import content_digest
+from zilzal.publish.kept import Kept
 from zilzal.risk import retrofit_ranking
 from zilzal.risk.chunk import ChunkResult, assess, examine
 from zilzal.risk.exposure import FindingsLog, Job
@@ -24,7 +29,9 @@ from zilzal.risk.grids import region_of, shaking_grids
 from zilzal.risk.totals import Totals
 
 
-def compute_pending(loaded: Loaded, stages: Stages, request: Request, progress: Progress) -> None:
+def compute_pending(
+    loaded: Loaded, stages: Stages, request: Request, kept: Kept, progress: Progress
+) -> None:
     """Store the inventory and every pending scenario, so that all of `stages` are done."""
     if INVENTORY not in stages.done:
         stages.keep(INVENTORY, loaded.inventory.entry)
@@ -38,7 +45,9 @@ def compute_pending(loaded: Loaded, stages: Stages, request: Request, progress: 
         for item in loaded.pending:
             stage = stage_of(item.scenario)
             draft, own = stages.draft(stage), islice(results, len(chunks))
-            found = _gather(item.scenario.id, item.job, own, vs30, draft, item.tables.used)
+            key = stages.dependencies.shaking(item.scenario), item.job.facts.bounds
+            shake = partial(_shaking_grids, item.job.hazard, kept, key)
+            found = _gather(item.scenario.id, item.job, own, vs30, shake, draft, item.tables.used)
             loaded.problems.add(*found)
             loaded.problems.stop_on_error()
             draft.put_problems(stages.portable([*item.problems, *found]))
@@ -67,11 +76,22 @@ def _counted(
         yield result
 
 
+def _shaking_grids(hazard: Hazard, kept: Kept, key: object, ground: Grid) -> dict[str, Floats]:
+    """An edit of the buildings seldom changes the ground, or the town's bounds."""
+
+    def computed() -> bytes:
+        np.savez(file := BytesIO(), allow_pickle=False, **shaking_grids(hazard, ground))
+        return file.getvalue()
+
+    return dict(np.load(BytesIO(kept.get(f"{content_digest(key, ground)}.npz", computed))))
+
+
 def _gather(
     scenario: str,
     job: Job,
     results: Iterable[ChunkResult],
     vs30: Grid,
+    shake: Callable[[Grid], dict[str, Floats]],
     entry: Entry,
     tables_used: dict[str, Any],
 ) -> Problems:
@@ -95,11 +115,11 @@ def _gather(
     ]
     for name in retrofit_ranking.TABLES:
         entry.put_frame(f"retrofit_{name}", pd.concat([each[name] for each in retrofits]))
-    grids = shaking_grids(job.hazard, vs30)
+    grids = shake(vs30)
     for name, values in grids.items():
         entry.put_array(name, values)
     hazard, region = job.hazard, region_of(job.hazard, vs30)
-    around = shaking_grids(hazard, region)
+    around = shake(region)
     around = {name: v for name, v in around.items() if len(np.unique(v[np.isfinite(v)])) > 1}
     for name, values in around.items():
         entry.put_array(f"region_{name}", values)

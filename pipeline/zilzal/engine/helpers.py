@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from typing import Any
 
 from zilzal.engine.collector import collect_seldom
 from zilzal.engine.store.manifest import Request
@@ -50,6 +51,13 @@ def helpers(request: Request) -> Iterator[Pool]:
         processes.shutdown(kill_workers=True)
 
 
+def dismiss(pool: Pool) -> None:
+    """Once their work is done, the processes can end while the outputs are moved in."""
+    executor: Any = pool[0]
+    if not isinstance(executor, ThreadPoolExecutor):
+        executor.shutdown(wait=False, kill_workers=True)
+
+
 def _wait_for_the_end_of(parent: int) -> None:
     if sys.platform == "win32":
         # There an orphan keeps its parent's number, and the parent may be only a launcher.
@@ -71,6 +79,6 @@ def _start_helper(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
     collect_seldom()
-    for name in (*DATA_MODULES, *SCREEN_MODULES, *DRAWING_MODULES):
+    for name in DRAWING_MODULES:
         import_module(f"zilzal.publish.{name}")
-    import_module("zilzal.publish.drawing.canvas").warm_up()
+    import_module("zilzal.publish.warming").warm_up()

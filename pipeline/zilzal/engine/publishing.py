@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from zilzal import gazetteer
-from zilzal.arrays import Bounds
 from zilzal.engine.board import Board
 from zilzal.engine.helpers import DATA_MODULES, DRAWING_MODULES, SCREEN_MODULES, Pool
 from zilzal.engine.progress import Progress
@@ -33,13 +32,6 @@ _LOADING_STEPS = ("", ".text", ".backend_bases", ".axis", ".axes", ".figure")
 _PAUSE_SECONDS = 0.05
 
 
-def prepare(bounds: Bounds | None, request: Request, pool: Pool) -> None:
-    """Give a helper what can be done before the damage is known."""
-    executor, slots = pool
-    if bounds and request.maps and slots:
-        executor.submit(gazetteer.read_ahead, bounds)
-
-
 def publish(
     results: Results,
     request: Request,
@@ -52,11 +44,12 @@ def publish(
     results = _in_language(results, request.lang)
     look = make_look(results, request.lang, request.basemap if request.maps else None)
     look = replace(look, kept=kept)
-    data = _products(DATA_MODULES + SCREEN_MODULES * request.maps, results, look)
+    if request.maps:
+        gazetteer.read_ahead(results.bounds, kept.get)
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:
         boards = Board.make(Path(name, "data")), Board.make(Path(name, "drawings"))
         try:
-            work = _Work(results, look, request.maps, folder, data, *boards)
+            work = _Work(results, look, request.maps, folder, *boards)
             written = sorted(work.share(pool, progress), key=lambda each: each[0])
         finally:
             for board in boards:
@@ -75,18 +68,17 @@ class _Work:
     look: Look
     maps: bool
     folder: Path
-    data: list[Product]
     data_board: Board
     drawing_board: Board
 
     def share(self, pool: Pool, progress: Progress) -> list[_Written]:
         executor, slots = pool
-        self.data_board.post(self.data)
+        self.data_board.post(data := self._data())
         helping = [executor.submit(self._follow if slot else self._lead) for slot in range(slots)]
         watch = partial(self._watch, helping, progress)
         if not slots:
             return self._lead(partial(watch, 0), alone=True)
-        written = self._write(self.data, self.data_board, partial(watch, 0))
+        written = self._write(data, self.data_board, partial(watch, 0))
         while not self.drawing_board.is_posted and watch():
             pass
         written += self._join(partial(watch, 0))
@@ -111,16 +103,26 @@ class _Work:
         return bool(busy)
 
     def _lead(self, tell: Callable[[], object] = bool, *, alone: bool = False) -> list[_Written]:
+        if self.maps and not alone:
+            gazetteer.read_ahead(self.results.bounds, self.look.kept.get)
         drawings = _products(DRAWING_MODULES if self.maps else (), self.results, self.look)
         self.drawing_board.post(drawings, for_others=not alone)
         written = self._write(drawings, self.drawing_board, tell)
-        return written + self._write(self.data, self.data_board, tell)
+        return written + self._write_data(tell)
 
     def _follow(self) -> list[_Written]:
-        written = self._write(self.data, self.data_board)
+        written = self._write_data()
         while self.maps and not self.drawing_board.is_posted:
             time.sleep(_PAUSE_SECONDS)
         return written + self._join()
+
+    def _data(self) -> list[Product]:
+        """Every process that lists them lists the same."""
+        return _products(DATA_MODULES + SCREEN_MODULES * self.maps, self.results, self.look)
+
+    def _write_data(self, tell: Callable[[], object] = bool) -> list[_Written]:
+        board = self.data_board
+        return self._write(self._data(), board, tell) if board.has_work else []
 
     def _join(self, tell: Callable[[], object] = bool) -> list[_Written]:
         board = self.drawing_board

@@ -8,10 +8,10 @@ from typing import Any
 
 from zilzal.engine.assembly import assemble
 from zilzal.engine.computing import compute_pending, examine_pending
-from zilzal.engine.helpers import Pool
+from zilzal.engine.helpers import Pool, dismiss
 from zilzal.engine.loading import idle_tables, load, load_town
 from zilzal.engine.progress import Progress
-from zilzal.engine.publishing import prepare, publish
+from zilzal.engine.publishing import publish
 from zilzal.engine.store import output_folder
 from zilzal.engine.store.cache import Cache, read_arrow
 from zilzal.engine.store.dependencies import what_changed
@@ -79,11 +79,12 @@ def update(
     same_code = earlier.code == manifest.code
     same_code &= drawing_digest() in earlier.stages.get("outputs", {}).values()
     kept = Kept(out / KEPT if same_code and not request.force else None, scratch / "kept")
-    results = _results(study, stages, request, progress, pool)
+    results = _results(study, stages, request, kept, progress)
     why = what_changed(shown, earlier.stages.get("outputs"), "some are missing or altered")
     why = "forced" if request.force else why
     progress.say(f"outputs: to write ({why})")
     warnings, layers = publish(results, request, kept, staged, pool, progress)
+    dismiss(pool)
     handover = Handover(out, staged, inputs, layers)
     handover.rescue(to_come=[SUMMARY])
     written = write_summary(
@@ -110,14 +111,12 @@ def _warnings(results: Results) -> list[Problem]:
 
 
 def _results(
-    study: Study, stages: Stages, request: Request, progress: Progress, pool: Pool | None = None
+    study: Study, stages: Stages, request: Request, kept: Kept, progress: Progress
 ) -> Results:
     loaded = load(study, stages, progress)
     loaded.problems.stop_on_error()
     stages.require_unchanged()
-    if pool:
-        prepare(loaded.inventory.facts.home or loaded.inventory.facts.bounds, request, pool)
-    compute_pending(loaded, stages, request, progress)
+    compute_pending(loaded, stages, request, kept, progress)
     return assemble(loaded, stages)
 
 
@@ -129,7 +128,7 @@ def compute(path: Path, cache: Path, jobs: int = 1) -> Results:
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         stages = Stages(study, request.study, Cache(cache, Path(scratch)), fingerprints)
         list(stages.reuse({}, force=False))
-        return _results(study, stages, request, Progress())
+        return _results(study, stages, request, Kept(), Progress())
 
 
 def check(path: Path, progress: Progress) -> tuple[list[Problem], dict[str, Any] | None]:

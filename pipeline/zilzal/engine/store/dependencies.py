@@ -64,6 +64,13 @@ class Dependencies:
         }
         return self.inventory() | self._parts(sections)
 
+    def shaking(self, scenario: Scenario) -> Parts:
+        """With the ground and the town's bounds, this is all that a scenario's shaking rests on."""
+        names = ("site", "damage", "tables", "ground_motion", "accept_implausible")
+        sections = {name: self._settings[name] for name in names}
+        sections |= {"calibrated": self._study.is_calibrated, "scenario": scenario.model_dump()}
+        return {"code": computing_digest(), **self._parts(sections)}
+
     def outputs(self) -> Parts:
         figures = [key_of(self.scenario(scenario)) for scenario in self._study.scenarios]
         names = [item["name"] for key in ("scenarios", "retrofits") for item in self._settings[key]]

@@ -91,7 +91,7 @@ def earlier_outputs(out: Path, recorded: Collection[str]) -> list[str]:
     if not names:
         with suppress(OSError, ValueError, KeyError, TypeError):
             names = list(json.loads((out / "summary.json").read_bytes())["provenance"]["outputs"])
-    return [name for name in names if isinstance(name, str) and _is_inside(out, name)]
+    return _inside(out, [name for name in names if isinstance(name, str)])
 
 
 def swap(
@@ -109,8 +109,9 @@ def swap(
     require_closed(out, [*new, *stale])
     try:
         journal = _set_aside(out, [*new, *stale])
+        for folder in {(out / name).parent for name in new}:
+            folder.mkdir(parents=True, exist_ok=True)
         for name in new:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
             move(staged / name, out / name)
         move(journal, journal.with_name("done"))
     finally:
@@ -142,8 +143,9 @@ def _roll_back(out: Path) -> None:
             existed = dict(json.loads(journal.read_bytes()))
         except (ValueError, TypeError):
             existed = {}
+        inside = set(_inside(out, existed))
         for number, name in enumerate(existed):
-            if not _is_inside(out, name):
+            if name not in inside:
                 continue
             try:
                 if not existed[name]:
@@ -156,14 +158,17 @@ def _roll_back(out: Path) -> None:
     remove(out / _PREVIOUS)
 
 
-def _is_inside(out: Path, name: str) -> bool:
-    return ".." not in Path(name).parts and (out / name).parent.resolve().is_relative_to(
-        out.resolve()
-    )
+def _inside(out: Path, names: Collection[str]) -> list[str]:
+    """Those of `names` that do not lead out of the folder."""
+    paths = {name: out / name for name in names if ".." not in Path(name).parts}
+    folders = {path.parent for path in paths.values()}
+    safe = {folder for folder in folders if folder.resolve().is_relative_to(out.resolve())}
+    return [name for name, path in paths.items() if path.parent in safe]
 
 
 def _require_inside(out: Path, names: Collection[str]) -> None:
+    inside = set(_inside(out, names))
     for name in names:
-        if not _is_inside(out, name):
+        if name not in inside:
             message = "leads outside the output folder, where a run never writes"
             raise refusal(Kind.OUTPUT, message, "Remove the link.", file=(out / name).parent)

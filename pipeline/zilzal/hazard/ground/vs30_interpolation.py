@@ -40,13 +40,15 @@ class Measurements:
     """Vs30, in m/s, measured from `start` to `end`. No two pieces share a middle."""
 
     def __init__(self, start: Floats, end: Floats, vs30: Floats, method: Interpolation) -> None:
-        from scipy.spatial import KDTree
-
         order = _by_neighbourhood(start)
         self._vs30, self._method = vs30[order], method
         self._middle = ((start + end) / 2).take(order, axis=0)
         self._half = None if np.array_equal(start, end) else (end - start)[order] / 2
-        self._tree = KDTree(self._middle, balanced_tree=False, compact_nodes=False)
+        self._tree = None
+        if len(vs30) > NEIGHBOURS:
+            from scipy.spatial import KDTree
+
+            self._tree = KDTree(self._middle, balanced_tree=False, compact_nodes=False)
         self.range_km = self._choose_range() if method == "kriging" else None
         """The range of the exponential variogram."""
 
@@ -65,7 +67,12 @@ class Measurements:
     def _neighbours(self, places: Floats, skip: int = 0) -> tuple[Floats, Ints]:
         count = 1 if self._method == "nearest" and self._half is None else NEIGHBOURS
         ranks = np.arange(skip, min(count + skip, len(self._vs30))) + 1
-        distance, index = self._tree.query(places, k=ranks)
+        if self._tree is None:
+            distance = np.linalg.norm(places[:, None] - self._middle, axis=-1)
+            index = distance.argsort(axis=1, kind="stable")[:, ranks - 1]
+            distance = np.take_along_axis(distance, index, axis=1)
+        else:
+            distance, index = self._tree.query(places, k=ranks)
         if self._half is not None:
             offset, half = places[:, None] - self._middle[index], self._half[index]
             along = (offset * half).sum(axis=-1) / np.maximum((half**2).sum(axis=-1), 1e-18)

@@ -198,7 +198,8 @@ def _layer(
 
 
 def _column(name: str, values: pd.Series) -> pa.Array:
-    column = pa.array(values, from_pandas=True)
+    is_plain = isinstance(values.dtype, np.dtype)
+    column = pa.array(values.to_numpy() if is_plain else values, from_pandas=True)
     if pa.types.is_dictionary(column.type):
         return column.dictionary_decode()
     if pa.types.is_null(column.type) or (name in _EMPTY_TYPES and column.null_count == len(column)):

@@ -216,5 +216,5 @@ class _SheetWriter:
 
 def _filled(values: pd.Series) -> Sequence[tuple[int, Any]]:
     """Sheet rows and their values. A null leaves its cell empty."""
-    pairs = zip(values.tolist(), values.notna().tolist(), strict=True)
+    pairs = zip(values.tolist(), pd.notna(values.to_numpy()).tolist(), strict=True)
     return [(row, value) for row, (value, there) in enumerate(pairs, 1) if there]

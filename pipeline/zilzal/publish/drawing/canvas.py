@@ -5,7 +5,6 @@ Only geography is never mirrored.
 """
 
 import math
-import string
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -26,7 +25,7 @@ from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
 from numpy.typing import ArrayLike, NDArray
 
 from zilzal.publish.drawing.lettering import INK, Style, fit, is_latin, wrap
-from zilzal.publish.drawing.picture import Picture, default_style, rendered
+from zilzal.publish.drawing.picture import Picture, rendered
 from zilzal.publish.kept import Kept
 from zilzal.publish.presentation.language import Language
 
@@ -204,17 +203,6 @@ Drawing = Callable[[Canvas], None]
 def as_pdf(draw: Drawing, width: float, height: float, language: Language, kept: Kept) -> bytes:
     """A map or chart as a page of its own, for a document to place."""
     return rendered(partial(_alone, draw, width, height, language), ["pdf"], kept)[0]
-
-
-def warm_up() -> None:
-    """Load the fonts and the renderers, for a process with time to spare before it draws."""
-    picture = Picture(100, 100)
-    canvas = Canvas.of(picture, (0, 0, 1, 1), Language())
-    with default_style():
-        for bold in (False, True):
-            canvas.write(string.ascii_letters + string.digits, 0, Style(1, bold))
-        picture.png()
-        picture.pdf()
 
 
 def _alone(draw: Drawing, width: float, height: float, language: Language) -> Picture:

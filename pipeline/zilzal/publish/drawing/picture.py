@@ -4,6 +4,7 @@ import hashlib
 import io
 import zlib
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from functools import cache, partial
 from typing import Any
@@ -48,7 +49,8 @@ class Picture(Figure):
         for step in steps:
             step()
 
-    def png(self) -> bytes:
+    def png(self, meanwhile: Callable[[], object] = bool) -> bytes:
+        """`meanwhile` is called while another thread compresses the pixels."""
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from PIL import Image
 
@@ -58,7 +60,11 @@ class Picture(Figure):
         pixels = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
         image = Image.frombytes("RGB", canvas.get_width_height(), pixels, "raw", "RGBX")
         dots = (DOTS_PER_INCH, DOTS_PER_INCH)
-        image.save(file, "png", dpi=dots, compress_level=1, compress_type=zlib.Z_RLE)
+        options: Any = {"dpi": dots, "compress_level": 1, "compress_type": zlib.Z_RLE}
+        with ThreadPoolExecutor(1) as thread:
+            saving = thread.submit(image.save, file, "png", **options)
+            meanwhile()
+            saving.result()
         return file.getvalue()
 
     def pdf(self) -> bytes:
@@ -86,9 +92,12 @@ def rendered(draw: partial[Picture], formats: Sequence[str], kept: Kept) -> list
         with default_style():
             return draw()
 
+    @cache
     def render(name: str) -> bytes:
         with default_style():
-            return picture().png() if name == "png" else picture().pdf()
+            if name == "pdf":
+                return picture().pdf()
+            return picture().png(lambda: "pdf" in formats and render("pdf"))
 
     if kept == Kept():
         return [render(name) for name in formats]

@@ -20,7 +20,7 @@ def sea_within(bounds: Bounds) -> Any:
     """One shape in degrees, without specks. Longitudes may run past 180."""
     west, south, east, north = bounds
     points = np.fromfile(_file("gshhs_i.dat"), "<f4").reshape(-1, 2)
-    levels, areas_km2, lowest, highest, offsets = _shorelines().T
+    levels, areas_km2, lowest, highest, offsets = shorelines().T
     seen = areas_km2 > ((north - south) / 10) ** 2
     starts = (offsets // 8).astype(int)
     ends = np.append(starts[1:], len(points))
@@ -51,6 +51,6 @@ def _file(name: str) -> Path:
 
 
 @cache
-def _shorelines() -> Floats:
+def shorelines() -> Floats:
     """Each one's level, area, least and greatest latitude, and offset in bytes."""
     return np.loadtxt(_file("gshhsmeta_i.dat"), usecols=(0, 1, 3, 4, 5))

@@ -116,6 +116,8 @@ def doubts(results: Results, scenario: ScenarioResult, language: Language) -> li
     table = results.problems
     own = table["scenario"].isna() | (table["scenario"] == scenario.id)
     table = table[own & (table["severity"] == "warning") & ~table["kind"].isin(_SAID_ELSEWHERE)]
+    if table.empty:
+        return []
     wording = table["message"].str.replace("\\d[\\d,.\u202f]*", "", regex=True)
     found = table.groupby([table["kind"], wording], sort=False).agg(
         {"message": "first", "count": "sum", "value": "first"}
@@ -129,8 +131,6 @@ def doubts(results: Results, scenario: ScenarioResult, language: Language) -> li
         else f"{message} ({value})"
         for message, count, value in found.iloc[np.argsort(rank, kind="stable")].to_numpy()
     ]
-    if not lines:
-        return []
     shown = language.join(lines[:MOST_DOUBTS], ";")
     said = [language.text("Warnings that may change these figures: {warnings}.", warnings=shown)]
     if more := len(lines[MOST_DOUBTS:]):

@@ -61,7 +61,7 @@ class Typesetter:
             for name, content in files.items():
                 Path(folder, name).write_bytes(content)
             try:
-                yield typst.Compiler(Path(folder, "report.typ"), Path(folder), _fonts())
+                yield typst.Compiler(Path(folder, "report.typ"), Path(folder), fonts())
             except typst.TypstError as error:
                 if template == BUILT_IN:
                     raise
@@ -90,7 +90,7 @@ class Typesetter:
 
 
 @cache
-def _fonts() -> typst.Fonts:
+def fonts() -> typst.Fonts:
     """Those that come with matplotlib, so that every machine sets the same pages."""
     return typst.Fonts(False, False, [Path(get_data_path(), "fonts", "ttf")])
 
@@ -114,7 +114,7 @@ def _logo(path: Path) -> tuple[str, bytes]:
         if path.suffix.lower() == ".svg":
             content = path.read_bytes()
             trial: Any = {"main.typ": b'#image("logo.svg", height: 1cm)', "logo.svg": content}
-            typst.compile(trial, font_paths=_fonts())
+            typst.compile(trial, font_paths=fonts())
             return "logo.svg", content
         with Image.open(path) as image:
             upright = ImageOps.exif_transpose(image).convert("RGBA")
