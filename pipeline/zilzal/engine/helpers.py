@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
-from zilzal.engine.collector import collect_seldom
+from zilzal.engine.collector import collect_seldom, loading_libraries
 from zilzal.engine.store.manifest import Request
 from zilzal.errors import ZilzalError
 
@@ -79,6 +79,7 @@ def _start_helper(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
     collect_seldom()
-    for name in DRAWING_MODULES:
-        import_module(f"zilzal.publish.{name}")
-    import_module("zilzal.publish.warming").warm_up()
+    with loading_libraries():
+        for name in DRAWING_MODULES:
+            import_module(f"zilzal.publish.{name}")
+        import_module("zilzal.publish.warming").warm_up()

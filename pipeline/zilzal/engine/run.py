@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from zilzal.engine.collector import loading_libraries
 from zilzal.engine.helpers import helpers
 from zilzal.engine.progress import Progress
 from zilzal.engine.store import output_folder
@@ -31,7 +32,8 @@ def run(request: Request, progress: Progress) -> Outcome:
     with ExitStack() as helping:
         pool = helping.enter_context(helpers(request))
         # The stages take seconds to import, so they are imported only once there is work for them.
-        from zilzal.engine.tasks import read_study, update
+        with loading_libraries():
+            from zilzal.engine.tasks import read_study, update
 
         study, fingerprints = read_study(request.study)  # An unreadable one creates no folder.
         # The helpers end before the scratch folder, in which they write, is removed.

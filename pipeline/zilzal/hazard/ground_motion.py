@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.arrays import Floats, records
 from zilzal.hazard.measures import INTENSITY, PGV, period_of
 from zilzal.hazard.rupture import Geometry, Rupture
 
@@ -107,8 +107,8 @@ class PeriodTable:
         """From a table with `imt` (PGA, PGV or SA), `period_s` and numeric coefficients."""
         kinds = table["imt"].str.upper()
         periods = table["period_s"].where(kinds != "PGA", 0.0)
-        records = table.drop(columns="period_s").select_dtypes("number").to_dict("records")
-        rows = list(zip(kinds, periods, records, strict=True))
+        numbers = records(table.drop(columns="period_s").select_dtypes("number"))
+        rows = list(zip(kinds, periods, numbers, strict=True))
         return cls(
             {period: record for kind, period, record in rows if kind != "PGV" and period >= 0},
             next((record for kind, _, record in rows if kind == "PGV"), None),

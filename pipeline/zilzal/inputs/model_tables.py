@@ -57,16 +57,19 @@ class ModelTables:
 
     def record(self, name: str, rows: pd.DataFrame) -> None:
         """Note the citation and status of the rows in use, for the report."""
-        status, citation = (
-            rows.get(column, pd.Series(index=rows.index, dtype="str")) for column in PROVENANCE[:2]
+        given, citations = (
+            rows[column].tolist() if column in rows else [None] * len(rows)
+            for column in PROVENANCE[:2]
         )
-        status = status.fillna("user-supplied")
+        status = [text if isinstance(text, str) else "user-supplied" for text in given]
         self.used[name] = {
             "name": name,
-            "citation": "; ".join(citation.dropna().unique()),
-            "status": "; ".join(status.unique()),
+            "citation": "; ".join(
+                text for text in dict.fromkeys(citations) if isinstance(text, str)
+            ),
+            "status": "; ".join(dict.fromkeys(status)),
             "rows": len(rows),
-            "unconfirmed": int(status.str.contains("unconfirmed").sum()),
+            "unconfirmed": sum("unconfirmed" in text for text in status),
         }
 
     def _replacement(self, source: Source, built_in: pd.DataFrame) -> pd.DataFrame:

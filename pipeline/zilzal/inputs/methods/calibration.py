@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.arrays import Floats, records
 from zilzal.consequences.calibration import Factors, with_factors, with_survivors_homeless
 from zilzal.consequences.error import MEASURED, Error, Errors
 from zilzal.consequences.model import Consequences
@@ -141,12 +141,12 @@ def _errors(context: Context, method: str, rates: str, route: str) -> Errors:
     if borrowed := own.empty:
         whole = np.hypot(rows["bias"], rows["scatter"])
         own = rows.assign(bias=0.0, scatter=whole).sort_values("scatter", ascending=False)
-    errors = {}
+    errors, listed = {}, records(own)
     for figure in MEASURED:
-        ways = (own[(own["figure"] == figure) & (own["route"] == way)] for way in (route, "motion"))
-        found = pd.concat(ways)
-        if found.empty:
+        keys = ((figure, route), (figure, "motion"))
+        found = [row for key in keys for row in listed if (row["figure"], row["route"]) == key]
+        if not found:
             message = f"has no row for {figure} on the route `motion`"
             raise refusal(Kind.MODEL_TABLE, message, "Add it.", file=table.file)
-        errors[figure] = Error(*found.iloc[0][["bias", "scatter", "local_scatter"]])
+        errors[figure] = Error(*(found[0][name] for name in ("bias", "scatter", "local_scatter")))
     return Errors(errors, borrowed)

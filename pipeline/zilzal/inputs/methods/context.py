@@ -30,14 +30,16 @@ class Checked:
 
     def refuse(self, bad: Bools | pd.Series, column: str, message: str, remedy: str) -> None:
         """Record an error for each bad row, showing its value in `column`."""
-        for row, value in self.rows.loc[np.asarray(bad), column].items():
+        bad = np.asarray(bad)
+        for row, value in self.rows.loc[bad, column].items() if bad.any() else ():
             shown = None if pd.isna(value) else value
             where = {"file": self.file, "row": row, "value": shown}
             self.problems.error(Kind.MODEL_TABLE, message, remedy, **where)
 
     def within(self, columns: Iterable[str], low: float, high: float) -> None:
         for column in columns:
-            bad = (self.rows[column] < low) | (self.rows[column] > high)
+            values = self.rows[column].to_numpy(float, na_value=np.nan)
+            bad = (values < low) | (values > high)
             message = f"`{column}` must lie between {low:g} and {high:g}"
             self.refuse(bad, column, message, "Check the value and its unit.")
 

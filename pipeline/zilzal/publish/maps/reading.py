@@ -70,4 +70,6 @@ def _select(rows: pa.Table, columns: Sequence[str]) -> list[pa.Table]:
 
 
 def _ranks(values: Floats) -> Floats:
-    return np.where(values > 0, pd.Series(values).rank(method="dense"), values)
+    """Figures that are printed alike share a rank."""
+    printed = pd.Series([float(f"{value:.2g}") for value in values.tolist()], dtype=float)
+    return np.where(values > 0, printed.rank(method="dense"), values)
