@@ -41,10 +41,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         make_legible(stream)
     collector.collect_seldom()
-    try:
+    with collector.left_to_the_system():
         app()
-    finally:
-        collector.leave_to_the_system()
 
 
 @contextmanager

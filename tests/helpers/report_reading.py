@@ -28,7 +28,7 @@ def page_texts(path):
 def written(results, folder, lang="en", name="report.pdf"):
     """The path of the report or the atlas, once it is written."""
     (product,) = (p for p in products(results, make_look(results, lang, None)) if p.name == name)
-    product.write(folder)
+    product.write(folder)()
     return folder / name
 
 

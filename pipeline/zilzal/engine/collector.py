@@ -1,8 +1,11 @@
 """Python's garbage collector, in the processes that are Zilzal's own."""
 
+import atexit
 import gc
+import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _NEW_OBJECTS = 50_000
 """Between collections. At Python's 700, a tenth of a short run goes on searching its libraries."""
@@ -26,6 +29,22 @@ def loading_libraries() -> Iterator[None]:
         gc.enable()
 
 
-def leave_to_the_system() -> None:
-    """For a process that is ending: what it holds is not searched for cycles and freed in turn."""
-    gc.freeze()
+@contextmanager
+def left_to_the_system() -> Iterator[None]:
+    """For a whole command. Once its exit handlers have run, nothing is freed piece by piece."""
+    codes: list[int] = []
+
+    def leave() -> None:
+        if codes:
+            with suppress(OSError, AttributeError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(codes[0])
+
+    atexit.register(leave)  # The first to be registered is the last to run.
+    try:
+        yield
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            codes.append(end.code)
+        raise

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -134,10 +134,19 @@ class _Work:
     def _write(
         self, products: list[Product], board: Board, tell: Callable[[], object] = bool
     ) -> list[_Written]:
-        written = []
-        for product in board.take(products):
-            tell()
-            written.append(_write(product, self.folder))
+        written, rests = [], []
+        with ThreadPoolExecutor(1) as beside:
+            for product in board.take(products):
+                tell()
+                found = product.write(self.folder) or ()
+                if callable(found):
+                    rests.append(beside.submit(found))
+                    found = ()
+                # The layers are digested here, while the other cores still have work.
+                layers = staged_layers(self.folder) if product.name == GEOPACKAGE else {}
+                written.append((product.name, found, layers))
+        for rest in rests:
+            rest.result()
         tell()
         return written
 
@@ -147,12 +156,6 @@ def _in_language(results: Results, lang: str) -> Results:
     for column in ("message", "remedy"):
         table[column] = table[column].map(partial(translate, code=lang)).astype("str")
     return replace(results, problems=table)
-
-
-def _write(product: Product, folder: Path) -> _Written:
-    """The layers are digested here, while the other cores still have work."""
-    warnings = product.write(folder) or ()
-    return product.name, warnings, staged_layers(folder) if product.name == GEOPACKAGE else {}
 
 
 def _products(modules: Sequence[str], results: Results, look: Look) -> list[Product]:

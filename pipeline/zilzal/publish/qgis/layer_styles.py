@@ -28,6 +28,7 @@ class LayerStyles:
         states, currency = results.scale.states, results.study.outputs.currency
         self._alias = cache(lambda column: column_label(column, look.language, states, currency))
         self._fields = cache(self._make_fields)
+        self._choropleths: dict[str, list[Element]] = {}
 
     def default(self, layer: Layer) -> list[Element]:
         """The style that a layer opens with."""
@@ -58,6 +59,11 @@ class LayerStyles:
 
     def geounits(self, theme: Theme | None) -> list[Element]:
         """A labelled choropleth. With no theme, every unit has no data."""
+        if (key := repr(theme)) not in self._choropleths:
+            self._choropleths[key] = self._choropleth(theme)
+        return list(self._choropleths[key])
+
+    def _choropleth(self, theme: Theme | None) -> list[Element]:
         colours = self._look.colours
         no_data = fill(colours.no_data, colours.outline, 0.15)
         no_data += fill(colours.outline, colours.outline, 0.15, "b_diagonal")

@@ -46,4 +46,4 @@ def check_stationery(study: Study) -> None:
 
         trial = [section(study.name, [paragraph(study.note)])]
         setter = Typesetter(study.outputs, Language(), Kept())
-        setter.pdf(document(study, Language(), "", trial, None))
+        setter.pdf(setter.files(document(study, Language(), "", trial, None)))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.presentation.themes import Look
-from zilzal.publish.product import Product
+from zilzal.publish.product import Product, Rest
 from zilzal.publish.report import (
     basis,
     breakdowns,
@@ -79,11 +79,17 @@ def _typesetter(subject: Subject) -> Typesetter:
     return Typesetter(subject.results.study.outputs, subject.language, subject.look.kept)
 
 
-def _write_report(subject: Subject, folder: Path) -> None:
-    (folder / FILE).write_bytes(_typesetter(subject).pdf(report(subject)))
+def _write(subject: Subject, content: Block, path: Path) -> Rest:
+    typesetter = _typesetter(subject)
+    files = typesetter.files(content)
+    return lambda: path.write_bytes(typesetter.pdf(files))
 
 
-def _write_atlas(subject: Subject, folder: Path) -> None:
+def _write_report(subject: Subject, folder: Path) -> Rest:
+    return _write(subject, report(subject), folder / FILE)
+
+
+def _write_atlas(subject: Subject, folder: Path) -> Rest:
     language, sections = subject.language, list(field_atlas.sections(subject))
     atlas = document(subject.results.study, language, language.text("Field atlas"), sections, None)
-    (folder / ATLAS_FILE).write_bytes(_typesetter(subject).pdf(atlas))
+    return _write(subject, atlas, folder / ATLAS_FILE)

@@ -39,24 +39,27 @@ class Typesetter:
     language: Language
     kept: Kept
 
-    def pdf(self, document: Block) -> bytes:
-        with self._compiler(document) as compiler:
+    def files(self, document: Block) -> dict[str, bytes]:
+        """All that the template sees: itself, the data, the logo and the pictures."""
+        files = {"report.typ": _template(self.outputs.template or BUILT_IN)}
+        if self.outputs.logo is not None:
+            name, content = _logo(self.outputs.logo)
+            files[name], document = content, document | {"logo": name}
+        data = self._plain(document, files)
+        return files | {"data.json": json.dumps(data).encode()}
+
+    def pdf(self, files: dict[str, bytes]) -> bytes:
+        with self._compiler(files) as compiler:
             return cast(bytes, compiler.compile(format="pdf"))
 
     def marks(self, document: Block, label: str) -> list[Any]:
         """The values of the metadata that the template leaves under `label`."""
-        with self._compiler(document) as compiler:
+        with self._compiler(self.files(document)) as compiler:
             return list(json.loads(compiler.query(f"<{label}>", field="value")))
 
     @contextmanager
-    def _compiler(self, document: Block) -> Iterator[typst.Compiler]:
-        template, logo = self.outputs.template or BUILT_IN, self.outputs.logo
-        files = {"report.typ": _template(template)}
-        if logo is not None:
-            name, content = _logo(logo)
-            files[name], document = content, document | {"logo": name}
-        data = self._plain(document, files)
-        files["data.json"] = json.dumps(data).encode()
+    def _compiler(self, files: dict[str, bytes]) -> Iterator[typst.Compiler]:
+        template = self.outputs.template or BUILT_IN
         with TemporaryDirectory() as folder:
             for name, content in files.items():
                 Path(folder, name).write_bytes(content)
