@@ -129,14 +129,14 @@ def _town(offset: int, language_code: str) -> Town:
         record, _ = json.JSONDecoder().raw_decode(file.read(32_768).decode("ascii", "ignore"))
     name = record["name"]
     if language_code == "ar":
-        name = _in_arabic(name, record["alternatenames"])
+        name = in_arabic(name, record["alternatenames"])
     elif language_code == "fr":
         name = _IN_FRENCH.get(name, name)
     keys = ("longitude", "latitude", "population", "countrycode", "admin1code")
     return Town(name, *(record[key] for key in keys))
 
 
-def _in_arabic(name: str, others: list[str]) -> str:
+def in_arabic(name: str, others: list[str], least_likeness: float = 0.5) -> str:
     """The other names carry no language and include former ones: take that which sounds alike."""
 
     def likeness(other: str) -> tuple[float, float, bool, int]:
@@ -145,4 +145,4 @@ def _in_arabic(name: str, others: list[str]) -> str:
         return consonants, letters, other.startswith("ال"), -len(other)
 
     best = max(filter(_ARABIC.fullmatch, others), key=likeness, default=name)
-    return best if likeness(best)[0] >= 0.5 else name
+    return best if likeness(best)[0] >= least_likeness else name

@@ -78,6 +78,20 @@ def test_no_drawing_process_outlives_a_killed_run(tmp_path, stage):
     assert not left
 
 
+def test_a_drawing_process_that_is_ended_stops_the_run_and_changes_nothing(tmp_path):
+    line = command_line("run", write_town(tmp_path), "--out", tmp_path / "out", "--jobs", "2")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    with subprocess.Popen(line, **pipes) as process:
+        assert any(said.startswith("outputs:") for said in process.stdout)
+        for child in psutil.Process(process.pid).children(recursive=True):
+            if "popen_loky" in " ".join(child.cmdline()):
+                child.kill()
+        _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "a drawing process was ended" in errors
+    assert not snapshot(tmp_path / "out")
+
+
 FAIL_IN_THE_SWAP = """
 import os, pathlib, sys, zilzal
 replace = pathlib.Path.replace

@@ -10,6 +10,7 @@ from PIL import Image
 
 import zilzal
 from helpers.towns import edit, inventory, snapshot, write_town
+from zilzal.engine import computing
 from zilzal.engine.tasks import compute
 from zilzal.publish.content_digest import content_digest
 from zilzal.publish.drawing.map_sheet import Sheet
@@ -86,6 +87,47 @@ def test_each_kind_of_change_renews_what_shows_it(tmp_path):
         assert pictures(out)[shown_in] != before[shown_in], kind
     zilzal.run(study, tmp_path / "forced", force=True, **options)
     assert pictures(tmp_path / "forced") == pictures(out)
+
+
+def test_the_grids_of_shaking_are_kept_until_what_they_rest_on_changes(tmp_path, monkeypatch):
+    computed, shake = [], computing.shaking_grids
+    monkeypatch.setattr(computing, "shaking_grids", lambda *a: computed.append(a) or shake(*a))
+    rows = inventory(12)
+    study, out = write_town(tmp_path, rows), tmp_path / "out"
+
+    def save(**columns):
+        rows.assign(**columns).to_csv(tmp_path / "buildings.csv", index=False)
+
+    def rasters(folder):
+        return {name: d for name, d in snapshot(folder).items() if name.endswith(".tif")}
+
+    zilzal.run(study, out, jobs=1)
+    computed.clear()
+    save(residents=9)
+    zilzal.run(study, out, jobs=1)
+    assert not computed
+    models = "[ground_motion]\nmodels = { boore2014 = 1 }\n[site]"
+    changes = {
+        "bounds": lambda: save(x=[2.853, *rows["x"][1:]]),
+        "site": lambda: edit(study, "vs30 = 450", "vs30 = 250"),
+        "rupture": lambda: edit(study, "magnitude = 6.6", "magnitude = 6.1"),
+        "models": lambda: edit(study, "[site]", models),
+    }
+    for kind, change in changes.items():
+        before = rasters(out)
+        change()
+        zilzal.run(study, out, jobs=1)
+        zilzal.run(study, tmp_path / kind, maps=False)
+        assert before != rasters(out) == rasters(tmp_path / kind), kind
+
+
+@pytest.mark.parametrize("jobs", [2, 4])
+def test_helpers_write_what_one_process_does(tmp_path, jobs):
+    study = write_town(tmp_path, inventory(12))
+    zilzal.run(study, tmp_path / "alone", jobs=1)
+    zilzal.run(study, tmp_path / "shared", jobs=jobs)
+    assert snapshot(tmp_path / "shared").keys() == snapshot(tmp_path / "alone").keys()
+    assert pictures(tmp_path / "shared") == pictures(tmp_path / "alone")
 
 
 def test_what_is_kept_is_made_again_if_a_byte_differs(tmp_path):

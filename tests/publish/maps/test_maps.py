@@ -127,6 +127,25 @@ def test_a_town_has_its_present_name_in_the_language(place, language, name):
     assert towns_within((lon - 0.1, lat - 0.1, lon + 0.1, lat + 0.1), language)[0].name == name
 
 
+@pytest.mark.parametrize(("unit", "town"), [("بوفاريك", "بوفاريك"), ("الصومعة", "Boufarik")])
+def test_a_town_takes_its_geounits_arabic_name_if_they_sound_alike(awkward, unit, town):
+    units = awkward.geounits.assign(name_ar=unit)
+    units.loc[0, "geometry"] = shapely.box(2.8, 36.46, 2.95, 36.6)
+    results = replace(awkward, geounits=units)
+    names = Atlas.of(results, make_look(results, "ar")).setting.towns.names
+    assert town in names
+    assert ("Boufarik" in names) == (town == "Boufarik")
+
+
+def test_the_chart_of_typologies_says_what_each_code_is(awkward, tmp_path):
+    assert "Adobe, 1–2 storeys" in drawn(awkward, "near_typologies", tmp_path).text
+
+
+def test_every_scenario_has_its_maps_of_rates(awkward, tmp_path):
+    for scenario in awkward.scenarios:
+        assert "% of buildings" in drawn(awkward, f"{scenario.id}_unusable_rate", tmp_path).text
+
+
 @pytest.mark.parametrize(
     ("epicentre", "words"), [((2.8277, 36.488), "2 km north of Blida"), ((5, 38.5), " km north")]
 )

@@ -1,6 +1,6 @@
 """Charts of damage by typology, by intensity, and by the choices of the logic tree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,13 +39,16 @@ class _Table:
         headings: tuple[str, str, str],
         labels: Sequence[str],
         notes: Sequence[str],
+        meanings: Sequence[str] = (),
     ) -> None:
         self.canvas = canvas
         self.style = style = Style(9 if canvas.width > 600 else 6.5)
         self._notes = list(notes)
         self._small = Style(style.size * 0.9, colour=GREY)
         self._start = min(max(map(style.width, [headings[0], *labels])), canvas.width * 0.3)
-        self._start = max(self._start, canvas.width * 0.1) + style.size
+        self._labels = max(self._start, canvas.width * 0.1) + style.size
+        widest = max((style.width(text) + style.size for text in meanings if text), default=0)
+        self._start = self._labels + min(widest, canvas.width * 0.36)
         self._length = canvas.width * 0.88 - self._start
         top = legend_rows(canvas, legend, 0, style) + style.size * 0.6
         first = self._cell(0, self._start - style.size / 2)
@@ -91,10 +94,15 @@ class _Table:
             )
         canvas.write(" ".join(self._notes), bottom + self._small.leading * 1.5, self._small)
 
-    def label(self, row: int, before: str, after: str = "", *, bold: bool = False) -> None:
+    def label(
+        self, row: int, before: str, after: str = "", meaning: str = "", *, bold: bool = False
+    ) -> None:
         style = replace(self.style, bold=bold)
         top = self.y(row) - style.size * 0.65
-        self._cell(0, self._start - style.size / 2).write_within(before, top, style, 1)
+        self._cell(0, self._labels - style.size / 2).write_within(before, top, style, 1)
+        if meaning:
+            cell = self._cell(self._labels, self._start - self._labels - style.size / 2)
+            cell.write_within(meaning, top, style, 1)
         self._last.write_within(after, top, style, 1, "end")
 
     def bar(self, row: int, low_pct: float, high_pct: float, paint: Paint) -> None:
@@ -118,6 +126,7 @@ class _Stack:
     shares: Sequence[float]
     """Of the assessed buildings in each state; NaN where none is assessed."""
     mdr_pct: float
+    meaning: str = ""
 
 
 def _stacked(
@@ -133,10 +142,11 @@ def _stacked(
         language.text("Share of the assessed buildings"),
         language.text("Mean damage ratio"),
     )
-    table = _Table(canvas, legend, (heading, share, ratio), [s.label for s in stacks], notes)
+    labels, meanings = [s.label for s in stacks], [s.meaning for s in stacks]
+    table = _Table(canvas, legend, (heading, share, ratio), labels, notes, meanings)
     table.axis(100)
     for row, stack in enumerate(stacks[: table.rows]):
-        table.label(row, stack.label, share_text(stack.mdr_pct, language))
+        table.label(row, stack.label, share_text(stack.mdr_pct, language), stack.meaning)
         if not known(stack.mdr_pct):
             table.bar(row, 0, 100, hatched)
             continue
@@ -157,8 +167,13 @@ def charted(scenario: ScenarioResult) -> ScenarioResult:
     )
 
 
-def typology_chart(canvas: Canvas, scenario: ScenarioResult, look: Look) -> None:
-    """The most damaged typology first. If not all fit, those with the most buildings stay."""
+def typology_chart(
+    canvas: Canvas, scenario: ScenarioResult, look: Look, names: Mapping[str, str]
+) -> None:
+    """The most damaged typology first. If not all fit, those with the most buildings stay.
+
+    `names` say in plain words what each code is.
+    """
     language = look.language
     table = scenario.typologies[scenario.typologies["buildings"] > 0]
     notes = inventory_notes(scenario, language)
@@ -173,6 +188,7 @@ def typology_chart(canvas: Canvas, scenario: ScenarioResult, look: Look) -> None
             counted_typology(row["typology"], row["buildings"], language),
             [row[f"p_{state}"] for state in look.states.values],
             row["mdr_pct"],
+            names.get(row["typology"], ""),
         )
         for row in table.sort_values("mdr_pct", ascending=False).to_dict("records")
     ]

@@ -1,6 +1,6 @@
 """Which maps and charts a run gets, in lots that processes can share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from zilzal.publish.maps.reading import STUDY_THEMES
 from zilzal.publish.maps.retrofit import has_retrofit_map, retrofit_map
 from zilzal.publish.maps.theme_maps import small_maps, theme_map, theme_of
 from zilzal.publish.presentation.themes import Look
+from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.product import Product
 from zilzal.results import Results
 
@@ -39,8 +40,11 @@ def sheets(results: Results, atlas: Atlas) -> dict[str, list[Sheet]]:
     """The sheets, by the name of their lot. A sweep's steps get no sheets of their own."""
     singles = [s.id for s in results.scenarios if s.settings.sweep is None]
     chosen = [s.id for s in results.scenarios if s.id in (*singles, results.study.outputs.headline)]
-    headline = results.headline.id
-    lots = {f"maps of {name}": list(_of_scenario(atlas.only([name]), name)) for name in chosen}
+    headline, codes = results.headline.id, results.headline.typologies["typology"].dropna()
+    types = plain_names(codes, results.study.damage, atlas.look.language)
+    lots = {
+        f"maps of {name}": list(_of_scenario(atlas.only([name]), name, types)) for name in chosen
+    }
     everything = atlas.only(atlas.scenarios, rasters=False)
     lots["maps of the study area"] = list(_of_study(atlas.only([headline], study=True), headline))
     lots["comparisons"] = [
@@ -65,7 +69,7 @@ def _save(
     return warnings
 
 
-def _of_scenario(atlas: Atlas, name: str) -> Iterator[Sheet]:
+def _of_scenario(atlas: Atlas, name: str, types: Mapping[str, str]) -> Iterator[Sheet]:
     look, caption = atlas.look, atlas.captions[name]
     for theme_id in look.themes:
         if theme_id not in STUDY_THEMES and (theme := theme_of(atlas, name, theme_id)):
@@ -73,7 +77,9 @@ def _of_scenario(atlas: Atlas, name: str) -> Iterator[Sheet]:
             yield Sheet(f"{name}_{theme_id}", look.title(theme), caption, draw)
     if atlas.scenarios[name].typologies["mdr_pct"].notna().any():
         scenario = damage_charts.charted(atlas.scenarios[name])
-        chart = partial(damage_charts.typology_chart, scenario=scenario, look=look.only())
+        chart = partial(
+            damage_charts.typology_chart, scenario=scenario, look=look.only(), names=types
+        )
         yield Sheet(f"{name}_typologies", look.language.text("Damage by typology"), caption, chart)
 
 

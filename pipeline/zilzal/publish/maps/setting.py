@@ -1,6 +1,6 @@
 """What lies around and under the figures, in the plane: sea, towns, roads, water, facilities."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,18 @@ import pandas as pd
 import shapely
 
 from zilzal.arrays import Bounds, Floats
-from zilzal.gazetteer import Town, sound, towns_within
+from zilzal.gazetteer import Town, in_arabic, sound, towns_within
+from zilzal.publish.drawing.lettering import is_latin
 from zilzal.publish.maps.coast import mended, sea_within
 from zilzal.publish.maps.geography import Extent, Plane
 from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.wording import geounit_names
 from zilzal.results import Results
 
 _PEOPLE = {"city": 100_000, "town": 10_000, "suburb": 2000, "village": 1000}
 """Not estimates: they only order the study's own places among GeoNames' towns."""
 _SAME_PLACE_M = 1000
+_SAME_SOUND = 0.8
 _WEIGHT_WITHIN = 10
 """A town of the study area is named before one outside it that is up to this much larger."""
 
@@ -67,6 +70,8 @@ def make_setting(
     towns = dict.fromkeys(
         town for area in (near, far) for town in towns_within(area, language.code, far)
     )
+    if language.rtl:
+        towns = dict.fromkeys(_named_after_geounits(list(towns), results, language))
     own = {kind: _features(layer, plane, language) for kind, layer in results.context.items()}
     return Setting(
         outlines=outlines,
@@ -76,6 +81,17 @@ def make_setting(
         water=own.get("water", Features()),
         facilities=own.get("facilities", Features()),
     )
+
+
+def _named_after_geounits(towns: list[Town], results: Results, language: Language) -> list[Town]:
+    """GeoNames lacks many Arabic names, and a commune is mostly named after its town."""
+    names = geounit_names(results.geounits, language)
+    points = shapely.points(np.reshape([(town.lon, town.lat) for town in towns], (-1, 2)))
+    units = shapely.STRtree(results.geounits.geometry.to_numpy())
+    for row, unit in units.query(points, "intersects").T:
+        if is_latin(name := towns[row].name):
+            towns[row] = replace(towns[row], name=in_arabic(name, [names[unit]], _SAME_SOUND))
+    return towns
 
 
 def _in_degrees(plane: Plane, extent: Extent) -> Bounds:

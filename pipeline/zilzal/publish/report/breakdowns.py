@@ -113,7 +113,12 @@ def typologies(subject: Subject) -> Iterator[Block]:
     rows = ranked(scenario.typologies)
     title, blocks = language.text("Damage by typology"), [lead(subject.caption, _rounding(subject))]
     if known(scenario.summary.get("mdr_pct")):
-        draw = partial(typology_chart, scenario=charted(scenario), look=subject.look.only())
+        draw = partial(
+            typology_chart,
+            scenario=charted(scenario),
+            look=subject.look.only(),
+            names=subject.plain_names,
+        )
         blocks.append(picture(draw, min(80 + 11 * len(rows), 315), f"{title}. {subject.caption}"))
     shown = rows[:MOST_TYPOLOGIES]
     figures = subject.figures(shown, [*_counts(subject), *_BY_TYPOLOGY])
