@@ -57,5 +57,5 @@ class Board:
         return (self.folder / "posted").exists()
 
     @property
-    def has_work(self) -> bool:
-        return self.count("taken") < self.count("listed")
+    def waiting(self) -> int:
+        return self.count("listed") - self.count("taken")

@@ -27,8 +27,8 @@ from zilzal.translation import translate
 _Written = tuple[str, Sequence[Problem], dict[str, str]]
 """A product's name, its warnings, and the digests of its layers."""
 
-_LOADING_STEPS = ("", ".text", ".backend_bases", ".axis", ".axes", ".figure")
-"""Of matplotlib, which may take longer to load than the other processes take to finish."""
+_WORTH_JOINING_SECONDS = 1.0
+"""Less drawing than this is nearly over by the time that a process has loaded what draws."""
 _PAUSE_SECONDS = 0.05
 
 
@@ -78,12 +78,13 @@ class _Work:
         watch = partial(self._watch, helping, progress)
         if not slots:
             return self._lead(partial(watch, 0), alone=True)
+        start, board = time.monotonic(), self.drawing_board
         written = self._write(data, self.data_board, partial(watch, 0))
-        while not self.drawing_board.is_posted and watch():
-            pass
-        written += self._join(partial(watch, 0))
-        while watch():
-            pass
+        while watch(0):
+            pace = (time.monotonic() - start) / max(board.count("done"), 1)
+            if board.is_posted and pace * board.waiting > _WORTH_JOINING_SECONDS:
+                written += self._join(partial(watch, 0))
+            watch()
         return [*written, *(each for helper in helping for each in helper.result())]
 
     def _watch(
@@ -122,14 +123,11 @@ class _Work:
 
     def _write_data(self, tell: Callable[[], object] = bool) -> list[_Written]:
         board = self.data_board
-        return self._write(self._data(), board, tell) if board.has_work else []
+        return self._write(self._data(), board, tell) if board.waiting else []
 
     def _join(self, tell: Callable[[], object] = bool) -> list[_Written]:
         board = self.drawing_board
-        for step in _LOADING_STEPS:
-            if board.has_work:
-                import_module(f"matplotlib{step}")
-        return self._write(board.fetch(), board, tell) if board.has_work else []
+        return self._write(board.fetch(), board, tell) if board.waiting else []
 
     def _write(
         self, products: list[Product], board: Board, tell: Callable[[], object] = bool

@@ -12,8 +12,9 @@ from pathlib import Path, PurePath
 
 _STYLES = "layer_styles"
 _REGISTERS = ("gpkg_", "gpkgext_")
-_ROW_BY_ROW = 20_000
-"""A longer table is digested by its pages on disk, which is many times quicker."""
+_ROW_BY_ROW = 2000
+"""A longer table is digested by its pages on disk, which is many times quicker. Compacting the
+file may then pass for an edit, which costs only a spare copy."""
 _HEADER_SEARCH_BYTES = 300_000_000
 
 

@@ -91,10 +91,17 @@ class Handover:
             (self._staged / copy).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(self._out / name, self._staged / copy)
         Ledger(outputs, self._layers).write(self._staged)
-        new = [*copies.values(), *outputs, LEDGER, MANIFEST]
-        output_folder.swap(self._out, self._staged, new, self._old, self._inputs)
+        # A file that comes out the same stays, with its date, and a backup passes over it.
+        same = {name for name in self._old if self._digest_in_place(name) == outputs.get(name)}
+        new = [*copies.values(), *(name for name in outputs if name not in same), LEDGER, MANIFEST]
+        old = [name for name in self._old if name not in same]
+        output_folder.swap(self._out, self._staged, new, old, self._inputs)
         for line in self._report(outputs):
             say(line)
+
+    def _digest_in_place(self, name: str) -> str:
+        """Of an old output, if `rescue` read it."""
+        return self._fingerprints.seen.get(str(self._out / name), ["", "unread"])[1]
 
     def _report(self, outputs: Collection[str]) -> Iterator[str]:
         if removed := len({*self._old} - {*outputs, *self.kept}):
