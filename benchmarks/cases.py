@@ -14,7 +14,7 @@ from benchmarks.measure import ZILZAL, Measurement, measure
 
 Rows = Iterator[tuple[str, object]]
 ROOT = Path(__file__).parents[1]
-ROUNDS = 7
+ROUNDS = 11
 
 
 def _run(study: Path, *options: str) -> Measurement:
