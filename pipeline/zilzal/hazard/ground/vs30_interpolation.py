@@ -69,7 +69,7 @@ class Measurements:
         ranks = np.arange(skip, min(count + skip, len(self._vs30))) + 1
         if self._tree is None:
             distance = np.linalg.norm(places[:, None] - self._middle, axis=-1)
-            index = distance.argsort(axis=1, kind="stable")[:, ranks - 1]
+            index = distance.argsort(axis=1, kind="stable").take(ranks - 1, axis=1)
             distance = np.take_along_axis(distance, index, axis=1)
         else:
             distance, index = self._tree.query(places, k=ranks)

@@ -95,7 +95,9 @@ class Atlas:
         own = (theme.column, *theme.times.values(), *self.look.shaking)
         scenarios = {}
         for name in scenario_ids:
-            scenario = replace(self.scenarios[name], building_files=())
+            scenario = self.scenarios[name]
+            if not (figures and theme.level == "building"):
+                scenario = replace(scenario, building_files=())
             if self.square_m:
                 # The worst squares are ranked by their toll, and marked on every map.
                 scenarios[name] = narrowed(scenario, *own, *ADDITIVE)
