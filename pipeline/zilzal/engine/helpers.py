@@ -25,6 +25,7 @@ SCREEN_MODULES = ("qgis.project", "web.page")
 DRAWING_MODULES = ("maps.products", "report.products")
 MAX_PROCESSES = 8
 """More would spend longer starting than drawing."""
+_POOL_THREADS = ("ExecutorManagerThread", "QueueFeederThread")
 
 
 @contextmanager
@@ -40,6 +41,7 @@ def helpers(request: Request) -> Iterator[Pool]:
         return
     from loky import ProcessPoolExecutor
 
+    others = set(threading.enumerate())
     processes = ProcessPoolExecutor(count, initializer=_start_helper, initargs=(os.getpid(),))
     try:
         processes.submit(int)
@@ -49,6 +51,10 @@ def helpers(request: Request) -> Iterator[Pool]:
         raise ZilzalError(message) from None
     finally:
         processes.shutdown(kill_workers=True)
+        # They free the pool's semaphores, and one that the exit cuts short leaves a warning.
+        for thread in set(threading.enumerate()) - others:
+            if thread.name in _POOL_THREADS:
+                thread.join(1)
 
 
 def dismiss(pool: Pool) -> None:
