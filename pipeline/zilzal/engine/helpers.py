@@ -88,4 +88,5 @@ def _start_helper(parent: int) -> None:
     with loading_libraries():
         for name in DRAWING_MODULES:
             import_module(f"zilzal.publish.{name}")
+        import_module("zilzal.engine.publishing")
         import_module("zilzal.publish.warming").warm_up()

@@ -41,7 +41,7 @@ class Entry:
         write_arrow(self.folder / f"{name}.arrow", table)
 
     def frame(self, name: str) -> pd.DataFrame:
-        return read_arrow(self.folder / f"{name}.arrow").to_pandas()
+        return read_arrow(self.folder / f"{name}.arrow").to_pandas(use_threads=False)
 
     def put_facts(self, facts: dict[str, Any]) -> None:
         (self.folder / "facts.json").write_text(json.dumps(facts), encoding="utf-8")
@@ -109,4 +109,4 @@ def write_arrow(path: Path, table: pa.Table) -> None:
 
 
 def read_arrow(path: Path) -> pa.Table:
-    return pyarrow.feather.read_table(path, memory_map=False)
+    return pyarrow.feather.read_table(path, memory_map=False, use_threads=False)

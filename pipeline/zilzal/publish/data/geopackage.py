@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import pyarrow as pa
 import pyogrio
@@ -33,6 +34,8 @@ _SETTINGS = {
     "SPATIALITE_LOAD": "NO",
 }
 
+_made: WeakKeyDictionary[Look, list[Layer]] = WeakKeyDictionary()
+
 
 def products(results: Results, look: Look) -> list[Product]:
     """The GeoPackage, and the GeoParquet files where the study asks for them."""
@@ -49,12 +52,19 @@ def products(results: Results, look: Look) -> list[Product]:
     return found
 
 
+def layers_of(results: Results, look: Look) -> list[Layer]:
+    """Made once for each look, for the file and for the project that names its layers."""
+    if look not in _made:
+        _made[look] = geopackage_layers(results)
+    return _made[look]
+
+
 def write_geopackage(results: Results, look: Look, folder: Path) -> None:
     """Write the file, one chunk of buildings at a time. Raises `OSError` unless it is whole."""
     path = folder / FILE
     path.unlink(missing_ok=True)
-    layers = geopackage_layers(results)
-    layers.append(style_table(layers, results, look))
+    layers = layers_of(results, look)
+    layers = [*layers, style_table(layers, results, look)]
     try:
         # GDAL builds the spatial index on a second core for a file's first layer only.
         with _settings(), tempfile.TemporaryDirectory() as links:
