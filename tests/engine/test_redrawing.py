@@ -32,12 +32,14 @@ def test_an_edit_renders_only_what_it_changes(tmp_path, monkeypatch):
     rows = inventory(20)
     zilzal.run(write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     before, first = pictures(tmp_path / "out"), len(rendered)
+    dated = (tmp_path / "out/maps/near_mdr.png").stat().st_mtime_ns
     rows.loc[0, "residents"] += 60
     zilzal.run(study := write_town(tmp_path, rows), tmp_path / "out", jobs=1)
     after = pictures(tmp_path / "out")
     changed = {name for name in after if after[name] != before.get(name) and name.endswith(".png")}
     assert "maps/near_homeless.png" in changed
     assert "maps/near_mdr.png" not in changed
+    assert (tmp_path / "out/maps/near_mdr.png").stat().st_mtime_ns == dated
     assert len(rendered) - first == len(changed) < first / 2
     zilzal.run(study, tmp_path / "forced", force=True)
     assert pictures(tmp_path / "forced") == after

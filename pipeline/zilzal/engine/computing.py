@@ -80,7 +80,8 @@ def _shaking_grids(hazard: Hazard, kept: Kept, key: object, ground: Grid) -> dic
     """An edit of the buildings seldom changes the ground, or the town's bounds."""
 
     def computed() -> bytes:
-        np.savez(file := BytesIO(), allow_pickle=False, **shaking_grids(hazard, ground))
+        grids: dict[str, Any] = shaking_grids(hazard, ground)
+        np.savez(file := BytesIO(), **grids)
         return file.getvalue()
 
     return dict(np.load(BytesIO(kept.get(f"{content_digest(key, ground)}.npz", computed))))

@@ -7,7 +7,7 @@ import contourpy
 import numpy as np
 import shapely
 
-from zilzal.arrays import Floats, Grid, Ints
+from zilzal.arrays import Grid, Ints
 from zilzal.publish.drawing.canvas import Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import RULE
@@ -38,17 +38,13 @@ def class_entries(frame: Frame, classes: Classes) -> list[Entry]:
     return [Entry(replace(paint, fill=colour), label) for colour, label in pairs][::-1]
 
 
-def colour_geounits(
-    frame: Frame, theme: Theme, figures: Floats, blank: str, *, squares: bool = False
-) -> Key:
-    """A choropleth. A geounit with no figure is hatched, and `blank` says why it has none."""
-    return colour_classes(frame, theme, theme.classes.index(figures), blank, squares=squares)
-
-
 def colour_classes(
     frame: Frame, theme: Theme, classes: Ints, blank: str, *, squares: bool = False
 ) -> Key:
-    """The geounits, or the `squares` that stand in for them, each in the class given."""
+    """The geounits, or the `squares` that stand in for them, each in the class given.
+
+    One with no class is hatched, and `blank` says why it has none.
+    """
     colours = frame.atlas.look.colours
     shapes = frame.view.shapes(frame.atlas.shapes) if squares else frame.view.outlines
     edge = Paint(None, colours.outline, frame.boundary_width, frame.opacity)

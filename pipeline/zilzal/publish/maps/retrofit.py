@@ -12,7 +12,7 @@ from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.frame import Frame
 from zilzal.publish.maps.landmarks import draw_ground, draw_ways
-from zilzal.publish.maps.layers import Key, colour_geounits
+from zilzal.publish.maps.layers import Key, colour_classes
 from zilzal.publish.maps.layout import Layout
 from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import geounit_notes, setting_notes
@@ -58,7 +58,8 @@ def _retrofit_map(
     benefits, ranks = (table[c].to_numpy(float, na_value=np.nan) for c in (theme.column, "rank"))
     key = Key(theme.title, [])
     if _has_polygons(atlas):
-        key = colour_geounits(frame, theme, benefits, language.text("No works, or no figure"))
+        blank = language.text("No works, or no figure")
+        key = colour_classes(frame, theme, theme.classes.index(benefits), blank)
     draw_ways(frame)
     if len(chosen) and not atlas.spread:
         points = frame.place(atlas.plane.project(chosen["lon"], chosen["lat"]))
