@@ -38,7 +38,7 @@ def main() -> None:
 
 
 def _compare_tables(cases: Hindcasts, write: bool) -> None:
-    fitted = {"calibration": cases.calibration(), "measured_errors": cases.measured_errors()}
+    fitted = cases.constants().tables() | {"measured_errors": cases.measured_errors()}
     for name, table in fitted.items():
         path, text = DATA / f"{name}.csv", table.to_csv(index=False, lineterminator="\n")
         if write:

@@ -1,6 +1,6 @@
-"""The product against 20 tolls, 8 damage surveys and 356 earthquakes of known intensity."""
+"""The product against 20 tolls, 8 damage surveys, 46 Algerian earthquakes and 356 others."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +8,10 @@ import pandas as pd
 
 from validation.hindcasts import ground_motion, known_intensity, tolls
 from validation.hindcasts.fit import CASUALTIES, Hindcasts
-from validation.hindcasts.model import Model, in_parallel
+from validation.hindcasts.model import LIBRARIES, Model, in_parallel
 from validation.hindcasts.plots import plot_surveys, plot_tolls
 from validation.hindcasts.scores import alerts_right, bias_and_scatter, held, misses
 from validation.page import markdown
-from zilzal.consequences.error import TWO_IN_THREE
 from zilzal.resources import DATA
 
 COLUMNS = {
@@ -21,7 +20,7 @@ COLUMNS = {
     ("capacity_spectrum", 2): "Capacity spectrum",
     ("capacity_spectrum", 1): "in format 1",
 }
-_MAIN = ("macroseismic", 2)
+_MAIN, _CAPACITY = ("macroseismic", 2), ("capacity_spectrum", 2)
 
 
 def sections(cases: Hindcasts, figures: Path) -> dict[str, str]:
@@ -33,6 +32,7 @@ def sections(cases: Hindcasts, figures: Path) -> dict[str, str]:
         "trust-headline": _headline(cases, ranged),
         "hindcast-tolls": _tolls(cases, ranged, pager),
         "hindcast-surveys": _surveys(cases),
+        "hindcast-algeria": _algeria(cases),
         "hindcast-known": _known(cases),
         "hindcast-routes": _routes(cases),
         "hindcast-models": ground_motion.table(cases),
@@ -65,7 +65,7 @@ def _headline(cases: Hindcasts, ranged: dict[tuple[str, int], pd.DataFrame]) -> 
     rows = []
     for figure in tolls.FIGURES:
         cells = [figure.capitalize()]
-        for key in (_MAIN, ("capacity_spectrum", 2)):
+        for key in (_MAIN, _CAPACITY):
             errors = misses(ranged[key][figure], cases.reported[figure])
             near, inside = errors.abs() <= np.log(3), held(ranged[key], cases.reported, figure)
             cells += [f"{near.sum()} of {len(near)}", f"{inside.sum()} of {len(inside)}"]
@@ -83,6 +83,8 @@ def _tolls(
         cells = [bias_and_scatter(table[figure], real[figure]) for table in ranged.values()]
         other = bias_and_scatter(pager, real[figure]) if figure == "deaths" else ""
         rows.append([f"{figure.capitalize()}: bias, scatter", *cells, other])
+    cells = [bias_and_scatter(t["needing_hospital"], real["injured"]) for t in ranged.values()]
+    rows.append(["Needing hospital, against all reported injured", *cells, ""])
     deaths = [*(table["deaths"] for table in ranged.values()), pager]
     rows.append(["Alert of the deaths right", *(alerts_right(d, real["deaths"]) for d in deaths)])
     for figure in tolls.FIGURES:
@@ -111,15 +113,12 @@ def _surveys(cases: Hindcasts) -> str:
 
 
 def _known(cases: Hindcasts) -> str:
-    events, found = cases.events, cases.left_out_known
+    events, found = cases.events, cases.known
     tables = {
         "Macroseismic, from a ShakeMap": found[*_MAIN, "shakemap"],
-        "from a given intensity and magnitude": found[*_MAIN, "intensity"],
-        "from a given intensity alone": found[*_MAIN, "intensity alone"],
+        "from the same intensity, given as exact": found[*_MAIN, "intensity"],
         "Macroseismic in format 1": found["macroseismic", 1, "shakemap"],
-        "Capacity spectrum, from the ShakeMap's intensity": found[
-            "capacity_spectrum", 2, "shakemap"
-        ],
+        "Capacity spectrum, from the ShakeMap's intensity": found[*_CAPACITY, "shakemap"],
         "Capacity spectrum in format 1": found["capacity_spectrum", 1, "shakemap"],
         "PAGER, fitted to these events": events[["pager_deaths"]].set_axis(["deaths"], axis=1),
     }
@@ -162,20 +161,40 @@ def _routes(cases: Hindcasts) -> str:
     return markdown(["", "Events", "Deaths", "Injured", "Homeless"], rows)
 
 
+def _algeria(cases: Hindcasts) -> str:
+    real, columns = cases.reported_in_algeria, []
+    deadly, harmless = real[real["deaths"] > 0], real.index[real["deaths"] == 0]
+    for method in LIBRARIES:
+        found = tolls.predict([(each, cases.model(method, 2, each.name)) for each in cases.replays])
+        spared = found.loc[harmless]
+        columns.append(
+            [
+                *(bias_and_scatter(found[figure], deadly[figure]) for figure in tolls.FIGURES),
+                f"{held(found.loc[deadly.index], deadly, 'deaths').sum()} of {len(deadly)}",
+                ", ".join(str((spared["deaths"] >= toll).sum()) for toll in (1, 10, 100)),
+                f"{spared['homeless'].median():,.0f}, {spared['homeless'].max():,.0f}",
+            ]
+        )
+    names = [f"{f.capitalize()}, {deadly[f].count()} events: bias, scatter" for f in tolls.FIGURES]
+    names += ["Likely range holds the deaths"]
+    names += [f"Of {len(harmless)} that killed nobody, those given 1, 10, 100 deaths or more"]
+    names += ["and their homeless: median, most"]
+    return markdown(
+        ["", "Macroseismic", "Capacity spectrum"], list(zip(names, *columns, strict=True))
+    )
+
+
 def _constants(cases: Hindcasts) -> str:
-    errors = cases.measured_errors().query("rates == 'calibrated'")
-    reach = np.exp(TWO_IN_THREE * errors.set_index(["method", "route", "figure"])["scatter"])
+    whole = asdict(cases.constants())
+    left_out = pd.DataFrame(map(asdict, cases.left_out_constants.values()))
+    meanings = {
+        "degrees_per_magnitude": "Degrees of intensity that one unit of magnitude adds",
+        "killed": "Share killed in a flattened building",
+        "injured": "Share injured in it",
+        "lethality_algeria": "Algeria's factor on the death rates",
+    }
     rows = [
-        [
-            f"`{row.method}`, `{row.route}`",
-            f"{row.degrees_per_magnitude:g}",
-            f"{row.magnitude:g}",
-            f"{row.deaths:g}, {row.deaths_per_magnitude:g}",
-            f"{row.injured:g}, {row.injured_per_magnitude:g}",
-            f"{row.next_state:g}",
-            f"{reach[row.method, row.route, 'deaths']:.1f}",
-        ]
-        for row in cases.calibration().itertuples()
+        [meaning, f"{whole[name]:g}", f"{left_out[name].min():g} to {left_out[name].max():g}"]
+        for name, meaning in meanings.items()
     ]
-    headings = ["Method, route", "Degrees per magnitude", "At Mw", "Deaths: factor, growth"]
-    return markdown([*headings, "Injured", "Next state", "Likely deaths, × or ÷"], rows)
+    return markdown(["Constant", "Fitted", "With one earthquake left out"], rows)

@@ -1,11 +1,10 @@
-"""The fit of `calibration.csv` and the measure of `measured_errors.csv`, with any event left out.
+"""The fit of the constants and the measure of the errors, with any earthquake left out.
 
-The magnitude term of intensity is fitted to the surveys, and the growth of the casualty factors
-with magnitude to the tolls, both with the macroseismic method. Each method and route then gets only
-the level of its two factors. Every prediction is a run of the product.
+All four constants are fitted with the macroseismic method, and the other methods take them as they
+are. Every prediction is a run of the product.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,83 +13,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
-from scipy.optimize import least_squares
 
 from validation.hindcasts import known_intensity, tolls
+from validation.hindcasts.algeria import Replay
+from validation.hindcasts.constants import CITATION, Constants
 from validation.hindcasts.model import LIBRARIES, Model, in_parallel
 from validation.hindcasts.scores import LEAST, misses
 from validation.hindcasts.surveys import Compared, Survey
-from zilzal.arrays import Floats
-from zilzal.inputs.methods.calibration import FITTED_MAGNITUDES
+from zilzal.consequences.error import TWO_IN_THREE
+from zilzal.inputs.methods.calibration import EVERY_ROUTE
 
-SCATTER_DEGREES, UNSAMPLED_DEGREES = 1.0, 0.7
-"""Not fitted. The models' sigma of ln PGV is 0.7 degrees, and as much again is assumed for the
-conversion. Sampled fields hold the first part."""
-ROUTES = ("motion", "shakemap", "intensity")
 CASUALTIES = ("deaths", "injured")
 FORMATS = {1: "published", 2: "calibrated"}
-_SLOPES = np.arange(0, 0.81, 0.2)
-_MAIN, _CAPACITY = LIBRARIES
-_STEP = 0.05
-_CITATION = "Zilzal's hindcasts"
+LEAST_RANGE = 9
+"""A calibrated toll's likely range is at least this factor either way. The chain was chosen with the
+20 tolls in view, and on 46 other earthquakes two in three needed a factor of eight or nine."""
+_TRIED_SLOPES = (0.0, 0.3, 0.6, 0.9, 1.2)
+_SLOPES = np.arange(0, 1.21, 0.05).round(2).tolist()
+_FACTORS = np.geomspace(0.02, 50, 1601)
 
 
-def constants(slope: float, fitted: dict[tuple[str, str], dict[str, float]]) -> pd.DataFrame:
-    """`calibration.csv`. A row that is not in `fitted` has factors of 1."""
-    rows = []
-    for method in LIBRARIES:
-        for route in ROUTES:
-            estimated = method == "macroseismic" and route != "intensity"
-            basis = "20 reported tolls" if route == "motion" else "the fatal events of EXPO-CAT"
-            basis += "; the degrees per magnitude to 8 surveys; the scatter is assumed" * estimated
-            row = {
-                "method": method,
-                "route": route,
-                "degrees_per_magnitude": round(slope * estimated, 2),
-                "scatter_degrees": SCATTER_DEGREES * estimated,
-                "unsampled_degrees": UNSAMPLED_DEGREES * estimated,
-                "magnitude": 6.5,
-                **{name + end: 1.0 for name in CASUALTIES for end in ("", "_per_magnitude")},
-                "next_state": 0.0,
-            }
-            status = {"status": "fitted", "citation": _CITATION, "basis": f"fitted to {basis}"}
-            rows.append(row | fitted.get((method, route), {}) | status)
-    return pd.DataFrame(rows)
+def best_factor(predicted: "pd.Series[float]", observed: "pd.Series[float]") -> float:
+    """The factor on `predicted` with the least sum of squared log errors."""
+    harmed = observed[observed > 0]
+    scaled = np.maximum(np.outer(_FACTORS, predicted[harmed.index]), LEAST)
+    return float(_FACTORS[(np.log(scaled / harmed.to_numpy()) ** 2).sum(axis=1).argmin()])
 
 
-def factors(
-    plain: pd.DataFrame, observed: pd.DataFrame, growths: dict[str, float] | None = None
-) -> dict[str, float]:
-    """Least squares on the logarithms. `plain` is predicted with factors of 1.
-
-    The growths by magnitude are fitted too, unless they are taken from the fit `growths`.
-    """
-    magnitudes = observed["magnitude"].clip(*FITTED_MAGNITUDES)
-    found = {"magnitude": round(magnitudes.mean(), 2)}
-    for name in CASUALTIES:
-        used, key = observed[name] > 0, f"{name}_per_magnitude"
-        excess = magnitudes[used].to_numpy() - found["magnitude"]
-        given = growths[key] if growths else 1.0
-        data = (plain[name][used].to_numpy() * given**excess, observed[name][used].to_numpy())
-        logs = least_squares(_missed, [0, 0], args=(*data, excess * (not growths))).x
-        level, growth = np.exp(logs[0]), given if growths else np.exp(logs[1])
-        found |= {name: float(f"{level:.3g}"), key: float(f"{growth:.3g}")}
-    return found
-
-
-def _missed(logs: Floats, plain: Floats, observed: Floats, excess: Floats) -> Floats:
-    predicted = np.maximum(plain * np.exp(logs[0] + logs[1] * excess), LEAST)
-    return np.asarray(np.log(predicted / observed))
-
-
-def scale(fitted: dict[str, float], magnitude: float) -> "pd.Series[float]":
-    excess = np.clip(magnitude, *FITTED_MAGNITUDES) - fitted["magnitude"]
-    return pd.Series({f: fitted[f] * fitted[f"{f}_per_magnitude"] ** excess for f in CASUALTIES})
+def _between_slopes(tried: Sequence[pd.DataFrame]) -> dict[float, pd.DataFrame]:
+    """From a table for each of `_TRIED_SLOPES` to one for each of `_SLOPES`."""
+    curve = CubicSpline(_TRIED_SLOPES, np.array(tried))
+    return {s: pd.DataFrame(curve(s), tried[0].index, tried[0].columns) for s in _SLOPES}
 
 
 @dataclass(frozen=True)
 class Hindcasts:
-    """The three sets. A toll and a survey of one earthquake are left out together."""
+    """The four sets. An earthquake is left out of all of them together."""
 
     data: Path
 
@@ -103,86 +61,84 @@ class Hindcasts:
         return Survey.all_in(self.data)
 
     @cached_property
+    def replays(self) -> list[Replay]:
+        return Replay.all_in(self.data)
+
+    @cached_property
     def events(self) -> pd.DataFrame:
         return known_intensity.events_in(self.data)
 
     @cached_property
     def reported(self) -> pd.DataFrame:
-        table = pd.DataFrame([toll.observed() for toll in self.tolls])
-        return table.assign(magnitude=[toll.event["magnitude"] for toll in self.tolls])
+        return pd.DataFrame([toll.observed() for toll in self.tolls])
 
     @cached_property
-    def _survey_scores(self) -> pd.DataFrame:
-        models = [Model("macroseismic", tables={"calibration": constants(s, {})}) for s in _SLOPES]
-        found = in_parallel(Survey.compared, ((s, m) for s in self.surveys for m in models))
-        scores = np.reshape([each.score() for each in found], (-1, len(models)))
-        return pd.DataFrame(scores, [survey.name for survey in self.surveys])
-
-    def slope(self, without: str = "") -> float:
-        """The degrees per unit of magnitude that give the surveys their best score."""
-        curve = CubicSpline(_SLOPES, self._survey_scores.drop(without, errors="ignore").mean())
-        return float(min(np.arange(0, _SLOPES[-1], _STEP).round(2), key=curve))
-
-    def _tolls_with(self, method: str, slope: float, row: dict[str, float]) -> pd.DataFrame:
-        model = Model(method, tables={"calibration": constants(slope, {(method, "motion"): row})})
-        return tolls.predict([(toll, model) for toll in self.tolls])
-
-    def _known_with(self, method: str, route: str, row: dict[str, float]) -> pd.DataFrame:
-        table = constants(self.slope(), {(method, route): row})
-        return known_intensity.predict(self.events, Model(method, 2, {"calibration": table}), route)
+    def reported_in_algeria(self) -> pd.DataFrame:
+        return pd.DataFrame([replay.observed() for replay in self.replays])
 
     @cached_property
-    def _plain_tolls(self) -> dict[float, pd.DataFrame]:
-        slopes = {self.slope(name) for name in ["", *self.reported.index]}
-        return {slope: self._tolls_with(_MAIN, slope, {}) for slope in slopes}
+    def _unfitted(self) -> list[Model]:
+        return [Model("macroseismic", tables=Constants(s).tables()) for s in _TRIED_SLOPES]
 
-    def _main_factors(self, without: str = "") -> dict[str, float]:
-        kept = self.reported.drop(without, errors="ignore")
-        return factors(self._plain_tolls[self.slope(without)].loc[kept.index], kept)
-
-    @cached_property
-    def _plain_main_known(self) -> pd.DataFrame:
-        return self._known_with(_MAIN, "shakemap", {})
+    def _logs_by_slope(self, cases: Sequence[tolls.Case]) -> dict[float, pd.DataFrame]:
+        tried = (tolls.predict([(case, model) for case in cases]) for model in self._unfitted)
+        return _between_slopes([np.log(table[list(CASUALTIES)]) for table in tried])
 
     @cached_property
-    def _unscattered(self) -> dict[str, float]:
-        """`next_state` stands for the scatter, in the casualties of damage that has none.
+    def _toll_logs(self) -> dict[float, pd.DataFrame]:
+        return self._logs_by_slope(self.tolls)
 
-        It is the share with which a given intensity, under a ShakeMap's factors, meets the deaths.
-        """
-        row, deaths = self._known_factors(_MAIN), self.events.query("deaths > 0")["deaths"]
-        none, every = (
-            self._known_with(_MAIN, "intensity", row | {"next_state": share})["deaths"]
-            for share in (0.0, 1.0)
+    @cached_property
+    def _replay_logs(self) -> dict[float, pd.DataFrame]:
+        return self._logs_by_slope([each for each in self.replays if each.event["deaths"]])
+
+    @cached_property
+    def _survey_misses(self) -> dict[float, pd.DataFrame]:
+        """Each survey's error in the log odds of its mean damage ratio."""
+        names, tried = [survey.name for survey in self.surveys], []
+        for model in self._unfitted:
+            found = in_parallel(Survey.compared, ((survey, model) for survey in self.surveys))
+            tried.append(pd.DataFrame([each.errors()["mdr_pct"].iloc[0] for each in found], names))
+        return _between_slopes(tried)
+
+    def _levels(self, slope: float, without: str) -> tuple[float, float, "pd.Series[float]"]:
+        """The factor on the unfitted deaths, Algeria's lethality, and the tolls' errors with both."""
+        real, replayed = (
+            table["deaths"].drop(without, errors="ignore")
+            for table in (self.reported, self.reported_in_algeria)
         )
-        shares = np.arange(0, 1.01, _STEP).round(2)
-        squares = [(misses(none + share * (every - none), deaths) ** 2).mean() for share in shares]
-        return {"next_state": shares[np.argmin(squares)]}
+        deaths, replays = (np.exp(t[slope]["deaths"]) for t in (self._toll_logs, self._replay_logs))
+        in_algeria = best_factor(replays, replayed)
+        algerian = pd.Series({toll.name: toll.event["country"] == "DZ" for toll in self.tolls})
+        elsewhere = best_factor(deaths, real[~algerian])
+        errors = misses(deaths * np.where(algerian, in_algeria, elsewhere), real)
+        return elsewhere, in_algeria / elsewhere, errors
+
+    def constants(self, without: str = "") -> Constants:
+        """The likeliest slope, where the tolls and the surveys each have a scatter of their own."""
+
+        def misfit(slope: float) -> float:
+            surveys = self._survey_misses[slope][0].drop(without, errors="ignore")
+            sets = self._levels(slope, without)[2], surveys
+            return float(sum(len(errors) * np.log((errors**2).mean()) for errors in sets))
+
+        start = Constants(slope := min(_SLOPES, key=misfit))
+        killed, lethality, _ = self._levels(slope, without)
+        real = self.reported["injured"].drop(without, errors="ignore")
+        injured = best_factor(np.exp(self._toll_logs[slope]["injured"]), real)
+        levels = start.killed * killed, start.injured * injured, lethality
+        return Constants(slope, *(round(level, 2) for level in levels))
 
     @cached_property
-    def _plain_capacity(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The tolls, and the events of known intensity."""
-        row = self._unscattered
-        return self._tolls_with(_CAPACITY, 0, row), self._known_with(_CAPACITY, "shakemap", row)
-
-    def _known_factors(self, method: str, without: int = -1) -> dict[str, float]:
-        fatal = self.events.query("deaths > 0").drop(without, errors="ignore")
-        plain = self._plain_main_known if method == _MAIN else self._plain_capacity[1]
-        return factors(plain.loc[fatal.index], fatal, self._main_factors())
-
-    def calibration(self, without: str = "") -> pd.DataFrame:
-        main, kept = self._main_factors(without), self.reported.drop(without, errors="ignore")
-        rows = {(m, route): self._known_factors(m) for m in LIBRARIES for route in ROUTES[1:]}
-        rows[_MAIN, "motion"] = main
-        rows[_CAPACITY, "motion"] = factors(self._plain_capacity[0].loc[kept.index], kept, main)
-        for key in rows.keys() - {(_MAIN, "motion"), (_MAIN, "shakemap")}:
-            rows[key] |= self._unscattered
-        return constants(self.slope(without), rows)
+    def left_out_constants(self) -> dict[str, Constants]:
+        cases: list[Any] = [*self.tolls, *self.surveys, *self.replays]
+        return {name: self.constants(name) for name in {case.name for case in cases}}
 
     def model(self, method: str, format: int, without: str) -> Model:
         """As if that earthquake had never been seen."""
-        tables = {"calibration": self.calibration(without)} if format > 1 else {}
-        return Model(method, format, tables)
+        return Model(
+            method, format, self.left_out_constants[without].tables() if format > 1 else {}
+        )
 
     @cached_property
     def left_out_tolls(self) -> dict[tuple[str, int], pd.DataFrame]:
@@ -196,45 +152,30 @@ class Hindcasts:
 
     @cached_property
     def left_out_surveys(self) -> dict[tuple[str, int], dict[str, Compared]]:
-        def model(method: str, format: int, name: str) -> Model:
-            table = {"calibration": constants(self.slope(name), {})}
-            return Model(method, format, table if format > 1 else {})
-
         found = {}
         for key in self.left_out_tolls:
-            compared = in_parallel(
-                Survey.compared, ((s, model(*key, s.name)) for s in self.surveys)
-            )
-            found[key] = dict(zip((s.name for s in self.surveys), compared, strict=True))
+            runs = ((survey, self.model(*key, survey.name)) for survey in self.surveys)
+            names = (survey.name for survey in self.surveys)
+            found[key] = dict(zip(names, in_parallel(Survey.compared, runs), strict=True))
         return found
 
     @cached_property
-    def left_out_known(self) -> dict[tuple[str, int, str], pd.DataFrame]:
-        """The product's figures, scaled to the factors that are fitted without each event."""
-        found, tables = {}, {"calibration": self.calibration()}
-        for method in LIBRARIES:
-            whole = self._known_factors(method)
-            scales = pd.DataFrame(
-                scale(self._known_factors(method, event), magnitude) / scale(whole, magnitude)
-                for event, magnitude in self.events["magnitude"].items()
-            )
-            published = known_intensity.predict(self.events, Model(method, 1), "shakemap")
-            routes = ("shakemap", "intensity", "intensity alone")
-            tasks = ((self.events, Model(method, 2, tables), route) for route in routes)
-            for route, fitted in zip(
-                routes, in_parallel(known_intensity.predict, tasks), strict=True
-            ):
-                found[method, 1, route], found[method, 2, route] = published, fitted * scales
-        return found
+    def known(self) -> dict[tuple[str, int, str], pd.DataFrame]:
+        """The earthquakes of known intensity, to which nothing is fitted."""
+        tables = {1: {}, 2: self.constants().tables()}
+        keys = [
+            (m, f, route) for m in LIBRARIES for f in FORMATS for route in known_intensity.ROUTES
+        ]
+        runs = ((self.events, Model(m, f, tables[f]), route) for m, f, route in keys)
+        return dict(zip(keys, in_parallel(known_intensity.predict, runs), strict=True))
 
     def measured_errors(self, without: str = "") -> pd.DataFrame:
         """`measured_errors.csv`, from the predictions of events left out."""
         rows = pd.DataFrame(
             row for key in self.left_out_tolls for row in self._errors(*key, without)
         )
-        return rows.round(2).assign(status="measured", citation=_CITATION, basis=rows.pop("basis"))[
-            [*rows.columns, "status", "citation", "basis"]
-        ]
+        basis = rows.pop("basis")
+        return rows.round(2).assign(status="measured", citation=CITATION, basis=basis)
 
     @cached_property
     def _survey_errors(self) -> dict[tuple[str, int], tuple[pd.DataFrame, pd.DataFrame]]:
@@ -251,19 +192,24 @@ class Hindcasts:
         whole, within = (
             t.drop(without, errors="ignore") for t in self._survey_errors[method, format]
         )
-        local = within.mean() ** 0.5
+        local, calibrated = within.mean() ** 0.5, format > 1
 
         def row(route: str, figure: str, errors: "pd.Series[float]", basis: str) -> dict[str, Any]:
             # Eight surveys are too few to tell a bias from the scatter.
             surveyed = figure in local
+            scatter = (errors**2).mean() ** 0.5 if surveyed else errors.std()
+            floor = np.log(LEAST_RANGE) / TWO_IN_THREE
+            if calibrated and not surveyed and scatter < floor:
+                basis += f"; raised from {scatter:.2f} to a factor of {LEAST_RANGE} either way"
+                scatter = floor
             return {
                 "method": method,
                 "rates": FORMATS[format],
-                "route": route,
+                "route": EVERY_ROUTE if calibrated else route,
                 "figure": figure,
                 "events": errors.count(),
                 "bias": 0.0 if surveyed else errors.mean(),
-                "scatter": (errors**2).mean() ** 0.5 if surveyed else errors.std(),
+                "scatter": scatter,
                 "local_scatter": local[figure if surveyed else "severe"],
                 "basis": basis,
             }
@@ -274,8 +220,8 @@ class Hindcasts:
             yield row("motion", figure, errors, "reported tolls, each left out of the fit")
         for figure in whole:
             yield row("motion", figure, whole[figure], "damage surveys, each left out of the fit")
-        for route in ROUTES[1:]:
+        for route in () if calibrated else known_intensity.ROUTES:
             for figure in CASUALTIES:
                 harmed = self.events[figure][self.events[figure] > 0]
-                errors = misses(self.left_out_known[method, format, route][figure], harmed)
+                errors = misses(self.known[method, format, route][figure], harmed)
                 yield row(route, figure, errors, "harmful events of EXPO-CAT, each left out")

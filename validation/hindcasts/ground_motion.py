@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from validation.hindcasts import tolls
-from validation.hindcasts.fit import CASUALTIES, Hindcasts, constants, factors, scale
-from validation.hindcasts.model import LIBRARIES, Model, in_parallel
-from validation.hindcasts.scores import bias_and_scatter, misses
+from validation.hindcasts.fit import Hindcasts
+from validation.hindcasts.model import LIBRARIES, in_parallel
+from validation.hindcasts.scores import bias_and_scatter
 from validation.hindcasts.surveys import Survey
 from validation.page import markdown
 from zilzal.hazard.models.registry import MOTION_MODELS
@@ -26,8 +25,9 @@ def table(cases: Hindcasts) -> str:
         [name, *(cell for method in LIBRARIES for cell in _scores(cases, method, models))]
         for name, models in TREES.items()
     ]
-    rest = ["refitted", "Surveys"]
-    return markdown(["", "Macroseismic: deaths", *rest, "Capacity spectrum: deaths", *rest], rows)
+    return markdown(
+        ["", "Macroseismic: deaths", "Surveys", "Capacity spectrum: deaths", "Surveys"], rows
+    )
 
 
 def _scores(cases: Hindcasts, method: str, models: dict[str, float]) -> list[str]:
@@ -38,30 +38,10 @@ def _scores(cases: Hindcasts, method: str, models: dict[str, float]) -> list[str
     ]
     found = tolls.predict(runs)
     surveys = (
-        (
-            survey,
-            Model(method, 2, {"calibration": constants(cases.slope(survey.name), {})}, settings),
-        )
+        (survey, replace(cases.model(method, 2, survey.name), ground_motion=settings))
         for survey in cases.surveys
     )
     return [
         bias_and_scatter(found["deaths"], real),
-        f"{misses(_refitted(cases, runs, found), real).std():.2f}",
         f"{np.mean([each.score() for each in in_parallel(Survey.compared, surveys)]):.4f}",
-    ]
-
-
-def _refitted(
-    cases: Hindcasts, runs: list[tuple[tolls.Toll, Model]], found: pd.DataFrame
-) -> "pd.Series[float]":
-    """The deaths, scaled to a factor and a growth that are fitted to this model's other tolls."""
-    real, plain = cases.reported, found[list(CASUALTIES)].copy()
-    for toll, model in runs:
-        used = (
-            model.tables["calibration"].set_index(["method", "route"]).loc[(model.method, "motion")]
-        )
-        plain.loc[toll.name] /= scale(used.to_dict(), toll.event["magnitude"])
-    return plain["deaths"] * [
-        scale(factors(plain.drop(name), real.drop(name)), magnitude)["deaths"]
-        for name, magnitude in real["magnitude"].items()
     ]

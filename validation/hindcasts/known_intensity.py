@@ -21,6 +21,7 @@ from zilzal.arrays import Floats
 
 DEGREES = np.arange(5.0, 10.0)
 PEOPLE = [f"people_mmi{degree:g}" for degree in DEGREES]
+ROUTES = ("shakemap", "intensity")
 _CLASSES = list(CAPACITY_OF_CLASS)
 
 
@@ -31,14 +32,16 @@ def events_in(data: Path) -> pd.DataFrame:
 
 
 def predict(events: pd.DataFrame, model: Model, route: str) -> pd.DataFrame:
-    """`deaths` and `injured`. The route is `shakemap`, `intensity`, or `intensity alone`."""
+    """`deaths` and `injured`. The route is one of `ROUTES`."""
     magnitudes = sorted(set(events["magnitude"]))
+    everywhere = {"lethality": 1.0} if model.format > 1 else {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         rows = pd.MultiIndex.from_product([DEGREES / 100, _CLASSES], names=["lon", "typology"])
         rows.to_frame().assign(lat=36.0, residents=1).to_csv(folder / "b.csv", index=False)
         scenarios = [{"id": f"m{m}", **_shaking(folder, route, m)} for m in magnitudes]
-        with model.run({"path": str(folder / "b.csv")}, scenarios=scenarios) as run:
+        buildings = {"path": str(folder / "b.csv")}
+        with model.run(buildings, scenarios=scenarios, consequences=everywhere) as run:
             rates = {m: buildings_of(run[f"m{m}"]) for m in magnitudes}
     found = []
     for event in events.to_dict("records"):
@@ -46,7 +49,11 @@ def predict(events: pd.DataFrame, model: Model, route: str) -> pd.DataFrame:
         own = rates[event["magnitude"]]
         injured = own.filter(regex=f"^injured_.*_{event['time']}").sum(axis=1)
         found.append((people @ own[f"deaths_{event['time']}"], people @ injured))
-    return pd.DataFrame(found, events.index, ["deaths", "injured"])
+    table = pd.DataFrame(found, events.index, ["deaths", "injured"])
+    if model.format > 1:
+        constants = model.tables["calibration"].set_index("constant")["value"]
+        table.loc[events["country"] == "DZ", "deaths"] *= constants["lethality_algeria"]
+    return table
 
 
 def _shaking(folder: Path, route: str, magnitude: float) -> dict[str, Any]:
@@ -55,7 +62,7 @@ def _shaking(folder: Path, route: str, magnitude: float) -> dict[str, Any]:
         stripes = shapely.box(DEGREES / 100 - 0.005, 35.99, DEGREES / 100 + 0.005, 36.01)
         path = folder / "stripes.geojson"
         gpd.GeoDataFrame({"intensity": DEGREES}, geometry=stripes, crs=4326).to_file(path)
-        return {"intensity_map": str(path)} | ({} if "alone" in route else {"magnitude": magnitude})
+        return {"intensity_map": str(path), "magnitude": magnitude}
     fields = (
         f'<grid_field index="{i}" name="{n}"/>' for i, n in enumerate(["LON", "LAT", "MMI"], 1)
     )

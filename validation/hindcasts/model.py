@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 from loky import get_reusable_executor
 
 from validation.runs import Run, run_study
+from zilzal.resources import DATA
 
 T = TypeVar("T")
 
@@ -31,6 +33,19 @@ class Model:
     format: int = 2
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     ground_motion: Mapping[str, Any] = field(default_factory=dict)
+
+    def mix(self, name: str) -> dict[str, float]:
+        """One of the table `typology_mixes`, in the labels of this model's library."""
+        shares = pd.read_csv(DATA / "typology_mixes.csv").query("mix == @name")
+        classes = pd.read_csv(DATA / "building_classes.csv", index_col="class").loc[shares["class"]]
+        labels = classes["ems98"]
+        if self.method == "capacity_spectrum":
+            heights = np.where(classes["usual_storeys"] > 3, "M", "L")
+            forms = classes["capacity"].str.split().str[-1]
+            labels = [
+                form.replace("*", height) for form, height in zip(forms, heights, strict=True)
+            ]
+        return dict(shares.groupby(np.asarray(labels))["share"].sum().items())
 
     @contextmanager
     def run(self, buildings: dict[str, Any], **settings: Any) -> Iterator[Run]:

@@ -35,7 +35,7 @@ def plot_tolls(
         row[0].plot(
             cases.reported["deaths"], pager.clip(lower=LEAST), "+", color=_ORANGE, label="PAGER"
         )
-        now, before = (cases.left_out_known[method, f, "shakemap"].loc[fatal.index] for f in (2, 1))
+        now, before = (cases.known[method, f, "shakemap"].loc[fatal.index] for f in (2, 1))
         _points(row[3], fatal["deaths"], now["deaths"], before["deaths"], "Deaths, from a ShakeMap")
         row[0].set_ylabel("Predicted, with the event left out")
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)

@@ -1,9 +1,10 @@
 """Earthquakes whose deaths, injured and homeless were reported, run from their ruptures."""
 
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import pandas as pd
 
@@ -12,6 +13,19 @@ from validation.runs import buildings_of
 
 FIGURES = ("deaths", "injured", "homeless")
 ENDS = ("", "_likely_low", "_likely_high")
+
+
+class Case(Protocol):
+    def predicted(self, model: Model, route: str) -> "pd.Series[float]":
+        """As `figures_of` gives them."""
+
+
+def figures_of(summary: Mapping[str, Any], name: str) -> "pd.Series[float]":
+    """Each figure at the real hour, with its likely range."""
+    time = summary["time_of_day"]
+    stems = {f: f if f == "homeless" else f"{f}_{time}" for f in (*FIGURES, "needing_hospital")}
+    found = {figure + end: summary[stem + end] for figure, stem in stems.items() for end in ENDS}
+    return pd.Series(found, name=name)
 
 
 @dataclass(frozen=True)
@@ -37,11 +51,12 @@ class Toll:
         rupture = dict(self.event["rupture"])
         if "path" in rupture:
             rupture["path"] = str(self.folder / rupture["path"])
+        event = {"id": "event", "time": self.event["time"]}
         if route == "rupture":
-            return {"id": "event", "rupture": rupture}
+            return {**event, "rupture": rupture}
         file = self.folder / {"stations": "stations.csv", "shakemap": "shakemap.xml"}[route]
         base = {"rupture": rupture} if route == "stations" else {}
-        return {"id": "event", **base, route: str(file)} if file.exists() else None
+        return {**event, **base, route: str(file)} if file.exists() else None
 
     def buildings(self, method: str) -> dict[str, Any]:
         settings: dict[str, Any] = {"path": str(self.folder / "buildings.csv")}
@@ -54,12 +69,8 @@ class Toll:
         return settings
 
     def predicted(self, model: Model, route: str = "rupture") -> "pd.Series[float]":
-        """Each figure at the real hour, with its likely range."""
         with model.run(self.buildings(model.method), scenarios=[self.scenario(route)]) as run:
-            summary, time = run["event"].summary, self.event["time"]
-        stems = {name: name if name == "homeless" else f"{name}_{time}" for name in FIGURES}
-        found = {name + end: summary[stem + end] for name, stem in stems.items() for end in ENDS}
-        return pd.Series(found, name=self.name)
+            return figures_of(run["event"].summary, self.name)
 
     def people_by_intensity(self) -> "pd.Series[float]":
         """Residents at each intensity of Allen et al. (2012), with the soil increment."""
@@ -71,6 +82,10 @@ class Toll:
         return rows.groupby("intensity")["residents"].sum()
 
 
-def predict(cases: list[tuple[Toll, Model]], route: str = "rupture") -> pd.DataFrame:
+def predict(cases: Sequence[tuple[Case, Model]], route: str = "rupture") -> pd.DataFrame:
     """A row for each earthquake."""
-    return pd.DataFrame(in_parallel(Toll.predicted, ((*case, route) for case in cases)))
+    return pd.DataFrame(in_parallel(_predicted, ((*case, route) for case in cases)))
+
+
+def _predicted(case: Case, model: Model, route: str) -> "pd.Series[float]":
+    return case.predicted(model, route)

@@ -23,7 +23,8 @@ def measured_as(figure: str) -> str:
         return "injured"
     if figure in ("loss", "debris_t"):
         return "mdr_pct"
-    return "deaths" if figure.startswith("deaths") else figure
+    # No survey counts flattened buildings, but most deaths are in them.
+    return "deaths" if figure.startswith(("deaths", "flattened")) else figure
 
 
 @dataclass(frozen=True)

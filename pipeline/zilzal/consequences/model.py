@@ -1,4 +1,4 @@
-"""Consequences as one linear rule: figure = amount x sum over states of probability x rate."""
+"""Consequences as one linear rule: figure = amount x sum over outcomes of probability x rate."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ import pandas as pd
 
 from zilzal.arrays import Floats
 from zilzal.consequences.people import TIMES, Occupancy
+from zilzal.damage.outcomes import COLLAPSED, Collapse
 
 SEVERITIES = ("injured_light", "injured_hospital", "injured_critical", "deaths")
 CASUALTIES = tuple(f"{severity}_{time}" for severity in SEVERITIES for time in TIMES)
-FIGURES = ("collapsed", "unusable", "homeless", "loss", "debris_t", *CASUALTIES)
-"""The figures that add up over buildings. `unusable` includes `collapsed`."""
+FIGURES = ("collapsed", "flattened", "unusable", "homeless", "loss", "debris_t", *CASUALTIES)
+"""The figures that add up over buildings. `unusable` includes `collapsed`, and that `flattened`."""
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,23 @@ class Term:
     figure: str
     amount: str
     rates: Floats
-    """(structures, states), per unit of the amount."""
+    """(structures, outcomes), per unit of the amount."""
 
 
 @dataclass(frozen=True)
 class Consequences:
     """The rates for one damage scale."""
 
-    damage_ratio: Floats
-    """Repair cost over replacement value: (structures, states)."""
     terms: tuple[Term, ...]
     rates: Mapping[str, Floats]
-    """What the terms were made from: (structures, damaged states)."""
+    """What the terms were made from: (structures, outcomes)."""
+    collapse: Collapse
     occupancy: Occupancy
+
+    @property
+    def damage_ratio(self) -> Floats:
+        """Repair cost over replacement value: (structures, states)."""
+        return self.rates["repair_cost"][:, :COLLAPSED]
 
     def amounts(self, rows: pd.DataFrame) -> dict[str, Floats]:
         """Each term's amount for each building row; NaN where the input does not give it."""

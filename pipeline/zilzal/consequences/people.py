@@ -31,4 +31,7 @@ class Occupancy:
             inside = np.where(unknown, self.residents_indoors[time], self.occupants_indoors[time])
             amounts[f"indoors_{time}"] = present * inside
             amounts[f"outdoors_{time}"] = present * (1 - inside)
+            amounts[f"residents_indoors_{time}"] = np.minimum(
+                present * inside, amounts["residents"]
+            )
         return amounts

@@ -8,6 +8,7 @@ import numpy as np
 from zilzal.arrays import Floats
 from zilzal.consequences.model import SEVERITIES, Consequences, Term
 from zilzal.consequences.people import TIMES, Occupancy
+from zilzal.damage.outcomes import COLLAPSED, FLATTENED, STANDING, Collapse, by_outcome
 
 HAZUS_STATES = ("slight", "moderate", "extensive", "complete")
 INDOOR_STATES = (*HAZUS_STATES[:3], "complete_no_collapse", "complete_collapse")
@@ -29,45 +30,59 @@ class HazusRates:
     """(structures, HAZUS_STATES)."""
 
 
-def scale_rates(
-    own: Mapping[str, Floats], equivalents: Sequence[str], hazus: HazusRates
-) -> dict[str, Floats]:
-    """Every rate, as (structures, damaged states).
+def published_rates(
+    own: Mapping[str, Floats], equivalents: Sequence[str], hazus: HazusRates, occupancy: Occupancy
+) -> Consequences:
+    """The scale's consequences as its tables print them.
 
-    `own` holds each of QUANTITIES, NaN where the scale's table is silent. There the rate is that
-    of the state's Hazus equivalent. Indoors, `complete` is a mix of collapse and no collapse.
+    `own` holds each of QUANTITIES as (structures, damaged states), NaN where the scale's table is
+    silent. There the rate is that of the state's Hazus equivalent.
     """
-    state = [HAZUS_STATES.index(name.partition("_")[0]) for name in equivalents]
     shares = {"complete": hazus.collapse, "complete_collapse": np.ones_like(hazus.collapse)}
     collapsed = np.stack([shares.get(name, 0 * hazus.collapse) for name in equivalents], axis=1)
     collapsed = np.where(np.isnan(own["collapsed"]), collapsed, own["collapsed"])
+    share = collapsed[:, -1].copy()
+    unusable = by_outcome(np.maximum(own["unusable"], collapsed))
+    unusable[:, STANDING] = (unusable[:, STANDING] - share) / np.where(share < 1, 1 - share, 1)
+    unusable[:, COLLAPSED:] = 1
+    collapsed = by_outcome(collapsed)
+    collapsed[:, STANDING:] = (0, 1, 1)
+
+    by_state = [HAZUS_STATES.index(name.partition("_")[0]) for name in equivalents]
+    state = by_outcome(np.array(by_state))
     rates = {
-        "repair_cost": own["repair_cost"],
-        "unusable": np.maximum(own["unusable"], collapsed),
+        "repair_cost": by_outcome(own["repair_cost"]),
+        "unusable": unusable,
         "collapsed": collapsed,
         "debris_t": hazus.debris_t_m2[:, state],
     }
     for number, severity in enumerate(SEVERITIES):
         standing, fallen = hazus.indoors[:, state, number], hazus.indoors[:, -1:, number]
-        mixed = (1 - collapsed) * standing + collapsed * fallen
-        rates[severity] = np.where(np.isnan(own[severity]), mixed, own[severity])
+        mixed, given = (1 - collapsed) * standing + collapsed * fallen, by_outcome(own[severity])
+        rates[severity] = np.where(np.isnan(given), mixed, given)
         rates[f"{severity}_outdoors"] = hazus.outdoors[:, state, number]
-    return rates
+    undamaged_first = {name: np.pad(values, ((0, 0), (1, 0))) for name, values in rates.items()}
+    return consequences(undamaged_first, Collapse(share), occupancy)
 
 
-def consequences(damaged: Mapping[str, Floats], occupancy: Occupancy) -> Consequences:
-    """Every figure's terms. By default the homeless are those of unusable buildings."""
-    rates = {name: np.pad(values, ((0, 0), (1, 0))) for name, values in damaged.items()}
+def consequences(
+    rates: Mapping[str, Floats], collapse: Collapse, occupancy: Occupancy
+) -> Consequences:
+    """Every figure's terms. The homeless are all residents of unusable buildings."""
     terms = [
         Term("collapsed", "count", rates["collapsed"]),
         Term("unusable", "count", rates["unusable"]),
-        Term("homeless", "residents", rates.get("homeless", rates["unusable"])),
+        Term("homeless", "residents", rates["unusable"]),
         Term("loss", "value", rates["repair_cost"]),
         Term("debris_t", "area_m2", rates["debris_t"]),
     ]
+    if collapse.distance is not None:
+        flattened = np.zeros_like(rates["collapsed"])
+        flattened[:, FLATTENED] = 1
+        terms.append(Term("flattened", "count", flattened))
     for severity in SEVERITIES:
         for time in TIMES:
             figure = f"{severity}_{time}"
             terms.append(Term(figure, f"indoors_{time}", rates[severity]))
             terms.append(Term(figure, f"outdoors_{time}", rates[f"{severity}_outdoors"]))
-    return Consequences(rates["repair_cost"], tuple(terms), damaged, occupancy)
+    return Consequences(tuple(terms), rates, collapse, occupancy)

@@ -117,7 +117,10 @@ def _observed(
     lon, lat = (shares @ stock[axis].fillna(0).to_numpy() for axis in ("lon", "lat"))
     label = stock["_label"].to_numpy()[shares.argmax(axis=1)]
     places = Places(lon, lat, label, rows["count"].to_numpy(), shares @ np.nan_to_num(prior))
-    return Seen(places, *(rows[name].to_numpy() for name in ("first", "last", "chosen")))
+    first, last = (
+        np.minimum(rows[end].to_numpy(), prior.shape[1] - 1) for end in ("first", "last")
+    )
+    return Seen(places, first, last, rows["chosen"].to_numpy())
 
 
 def _constants(tables: ModelTables) -> dict[str, float]:

@@ -21,7 +21,7 @@ from zilzal.inputs.earthquakes.scenarios import load_hazard
 from zilzal.inputs.ground.site_model import vs30_at_stations
 from zilzal.inputs.methods.calibration import calibrate, upgrade_note
 from zilzal.inputs.methods.registry import load_consequences, load_method
-from zilzal.inputs.model_tables import ModelTables
+from zilzal.inputs.model_tables import ModelTables, withdrawn_table
 from zilzal.problems import Problems
 from zilzal.publish.presentation.style import load_style
 from zilzal.publish.report.frame import check_stationery
@@ -112,7 +112,9 @@ def load(study: Study, stages: Stages, progress: Progress) -> Loaded:
             loaded.hazards[scenario.id] = hazard
             if loaded.consequences and not stored:
                 file = str(study.buildings.path)
-                used = calibrate(study, method, loaded.consequences, hazard, tables, found)
+                time, town = scenario.time_of_day or "night", facts.home or facts.bounds
+                rates = loaded.consequences
+                used = calibrate(study, method, rates, hazard, time, town, tables, found)
                 job = Job(
                     hazard,
                     used.method,
@@ -122,6 +124,7 @@ def load(study: Study, stages: Stages, progress: Progress) -> Loaded:
                     works,
                     facts,
                     file,
+                    used.lethality,
                 )
                 _check_job(job, scenario.id, found)
                 seen = None
@@ -169,6 +172,9 @@ def load_town(study: Study, stages: Stages, progress: Progress) -> Loaded:
 
 def idle_tables(study: Study, used: Iterable[str]) -> Iterator[Problem]:
     for name in sorted(study.tables.keys() - set(used)):
+        if name == "collapse_death_rates":
+            yield withdrawn_table(study.tables[name])
+            continue
         message = "replaces a table that this study does not read"
         remedy = "Check the name against the method, the library and the models in use."
         file = str(study.tables[name].path)

@@ -14,6 +14,8 @@ from zilzal.resources import DATA
 from zilzal.study.sections import Source
 
 PROVENANCE = ("status", "citation", "basis")
+WITHDRAWN = {"collapse_death_rates": "death_rate", "calibration": "deaths_per_magnitude"}
+"""Released tables that no longer apply, each with a column by which its released form is known."""
 
 
 def built_in_names() -> list[str]:
@@ -23,6 +25,18 @@ def built_in_names() -> list[str]:
 def unknown_table(name: str) -> Problem:
     remedy = f"Did you mean `{nearest(name, built_in_names())}`? `zilzal models` lists them."
     return Problem("error", Kind.STUDY, "is not a built-in table", remedy, value=name)
+
+
+def withdrawn_table(source: Source) -> Problem:
+    message = (
+        "no longer applies: casualties take no factor by route, magnitude or structure, and the "
+        "built-in calibration is used"
+    )
+    remedy = (
+        "Remove it from [tables]. Set `lethality` in [consequences], or start again from "
+        "`zilzal models calibration` and `zilzal models casualty_rates`."
+    )
+    return Problem("warning", Kind.MODEL_TABLE, message, remedy, str(source.path))
 
 
 @cache
@@ -41,13 +55,14 @@ class ModelTables:
         self._replaced = replaced or {}
         self._problems = Problems() if problems is None else problems
         self.used: dict[str, dict[str, Any]] = {}
-        self._problems.add(*map(unknown_table, sorted(self._replaced.keys() - built_in_names())))
+        unknown = self._replaced.keys() - built_in_names() - WITHDRAWN.keys()
+        self._problems.add(*map(unknown_table, sorted(unknown)))
 
     def get(self, name: str) -> pd.DataFrame:
         """The table, indexed by its file's row numbers. Numeric columns are floats."""
         table = _parsed((DATA / f"{name}.csv").read_bytes()).copy()
         if name in self._replaced:
-            table = self._replacement(self._replaced[name], table)
+            table = self._replacement(name, table)
         self.record(name, table)
         return table
 
@@ -72,12 +87,15 @@ class ModelTables:
             "unconfirmed": sum("unconfirmed" in text for text in status),
         }
 
-    def _replacement(self, source: Source, built_in: pd.DataFrame) -> pd.DataFrame:
+    def _replacement(self, replaced: str, built_in: pd.DataFrame) -> pd.DataFrame:
         """The user's file, held to the built-in table's columns."""
         from zilzal.files.sources import read_table
 
-        found = Problems()
+        found, source = Problems(), self._replaced[replaced]
         table = read_table(source, found)
+        if replaced in WITHDRAWN and table.column(WITHDRAWN[replaced]):
+            self._problems.add(withdrawn_table(source))
+            return built_in
         table.require(*(name for name in built_in if name not in PROVENANCE))
         result = pd.DataFrame(index=table.frame.index)
         for name, column in built_in.items():

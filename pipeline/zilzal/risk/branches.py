@@ -8,7 +8,9 @@ import numpy as np
 
 from zilzal.arrays import Floats, Ints
 from zilzal.damage.fragility import Fragility
-from zilzal.damage.method import Damage
+from zilzal.damage.method import Damage, DamageMethod
+from zilzal.damage.outcomes import as_states
+from zilzal.hazard.shaking import Motion
 from zilzal.risk.exposure import Exposed, Exposure, Job
 from zilzal.risk.figure_rates import FigureRates, UnitTotals
 
@@ -35,11 +37,17 @@ def branches_of(job: Job) -> list[Branch]:
 class MeanDamage:
     """A running weighted sum of damage."""
 
-    probabilities: Floats
+    outcomes: Floats
     columns: dict[str, Floats] = field(default_factory=dict)
 
+    @property
+    def probabilities(self) -> Floats:
+        """Of each state."""
+        return as_states(self.outcomes)
+
     def add(self, damage: Damage, weight: float) -> None:
-        self.probabilities += weight * damage.probabilities
+        """`damage` is by outcome."""
+        self.outcomes += weight * damage.probabilities
         for name, values in damage.columns.items():
             self.columns[name] = self.columns.get(name, 0.0) + weight * values
 
@@ -64,7 +72,12 @@ def walk(job: Job, exposure: Exposure, retrofitted: Sequence[Exposed], rates: Fi
     magnitude, fields = hazard.magnitude, max(hazard.fields, 1)
 
     def zero(of: Exposed) -> MeanDamage:
-        return MeanDamage(np.zeros((len(of.parts.row), len(method.scale.states))))
+        return MeanDamage(np.zeros((len(of.parts.row), len(method.scale.states) + 2)))
+
+    def by_outcome(using: DamageMethod, of: Exposed, motion: Motion, branch: str) -> Damage:
+        damage = using.damage(of.stock, motion, branch, magnitude)
+        outcomes = job.consequences.collapse.outcomes(damage.probabilities, of.stock.structure)
+        return Damage(outcomes, damage.columns)
 
     unit = exposure.rows["_unit"].to_numpy()[exposed.parts.row]
     totals = UnitTotals(rates, unit, exposed.stock.structure)
@@ -88,15 +101,14 @@ def walk(job: Job, exposure: Exposure, retrofitted: Sequence[Exposed], rates: Fi
         weight = hazard.branches[hazard_branch].weight / draws
         motion = exposed.motion(at_sites)
         for number, (branch, share) in enumerate(method.branches.items()):
-            damage = method.damage(exposed.stock, motion, branch, magnitude)
+            damage = by_outcome(method, exposed, motion, branch)
             result.mean.add(damage, weight * share)
             position = hazard_branch * len(method.branches) + number
             result.samples[position, sample] = totals(damage.probabilities)
             for works, mean in zip(retrofitted, result.retrofitted, strict=True):
-                after = method.damage(works.stock, works.motion(at_sites), branch, magnitude)
-                mean.add(after, weight * share)
+                mean.add(by_outcome(method, works, works.motion(at_sites), branch), weight * share)
         for bound, mean in result.bounds.items():
-            mean.add(method.damage(exposed.stock, motion, bound, magnitude), weight)
+            mean.add(by_outcome(method, exposed, motion, bound), weight)
     result.by_branch[:] = result.samples[:, :draws].mean(axis=1)
     if apart:
         for hazard_branch, sample, shaken in exposure.shaking.motions():
@@ -104,6 +116,6 @@ def walk(job: Job, exposure: Exposure, retrofitted: Sequence[Exposed], rates: Fi
             for position, branch in enumerate(
                 method.branches, hazard_branch * len(method.branches)
             ):
-                damage = apart.damage(exposed.stock, motion, branch, magnitude)
+                damage = by_outcome(apart, exposed, motion, branch)
                 result.samples[position, sample] = totals(damage.probabilities)
     return result

@@ -62,22 +62,24 @@ def assess(job: Job, chunk: pa.Table) -> ChunkResult:
     exposed = exposure.exposed
     rates = FigureRates(job.method.scale, job.consequences, exposed.amounts)
     tree = walk(job, exposure, [after for _, after in works], rates)
-    if not np.isfinite(tree.mean.probabilities).all():
+    if not np.isfinite(tree.mean.outcomes).all():
         raise ZilzalError("a damage probability is not a number; this is a fault of Zilzal")
 
-    figures = rates.by_part(tree.mean.probabilities, exposed.stock.structure)
+    figures = rates.by_part(tree.mean.outcomes, exposed.stock.structure)
     benefits = [
-        benefits_of(job, retrofit, exposure, treated, after, mean.probabilities, figures)
+        benefits_of(job, retrofit, exposure, treated, after, mean.outcomes, figures)
         for retrofit, (treated, after), mean in zip(
             job.retrofits, works, tree.retrofitted, strict=True
         )
     ]
     of_inspections: dict[str, Floats] = {}
     if job.update:
-        corrected = correct(job.update, exposure, tree.mean.probabilities, rates)
+        corrected = correct(
+            job.update, exposure, tree.mean.outcomes, job.consequences.collapse, rates
+        )
         of_inspections = corrected.sums | {f"{name}_before": v for name, v in figures.items()}
         tree = _with_damage(tree, corrected)
-        figures = rates.by_part(tree.mean.probabilities, exposed.stock.structure)
+        figures = rates.by_part(tree.mean.outcomes, exposed.stock.structure)
     columns = _building_columns(job, exposure, tree, figures)
     inspected, columns["inspected_state"] = seen_columns(
         job.update, exposure.rows, job.method.scale
@@ -85,7 +87,7 @@ def assess(job: Job, chunk: pa.Table) -> ChunkResult:
     if job.update:
         columns["unusable_uncertain"] = exposed.parts.add_by_row(corrected.uncertain, len(chunk))
     for bound, mean in tree.bounds.items():
-        bounded = rates.by_part(mean.probabilities, exposed.stock.structure)
+        bounded = rates.by_part(mean.outcomes, exposed.stock.structure)
         figures |= {f"{name}_{bound}": values for name, values in bounded.items()}
     by_unit, by_typology = _sums(job, exposure, figures, columns, tree)
     unit = exposure.rows["_unit"].to_numpy()
@@ -119,10 +121,11 @@ def prior_probabilities(job: Job, chunk: pa.Table) -> Floats:
 
 def _with_damage(tree: Walk, corrected: Corrected) -> Walk:
     """Percentiles are now over what the inspections leave open, and no longer over the models."""
-    columns, probabilities = dict(tree.mean.columns), corrected.probabilities
-    if "mean_grade" in columns:
-        columns["mean_grade"] = probabilities @ np.arange(probabilities.shape[1])
-    return replace(tree, mean=MeanDamage(probabilities, columns), samples=corrected.samples[None])
+    mean = MeanDamage(corrected.outcomes, dict(tree.mean.columns))
+    if "mean_grade" in mean.columns:
+        probabilities = mean.probabilities
+        mean.columns["mean_grade"] = probabilities @ np.arange(probabilities.shape[1])
+    return replace(tree, mean=mean, samples=corrected.samples[None])
 
 
 def _building_columns(
@@ -131,6 +134,7 @@ def _building_columns(
     rows, scale = len(exposure.rows), job.method.scale
     parts, stock = exposure.exposed.parts, exposure.exposed.stock
     ratio = job.consequences.damage_ratio[stock.structure]
+    by_part = tree.mean.probabilities
 
     def damage_ratio_pct(probabilities: Floats) -> Floats:
         return parts.mean_by_row(100 * np.einsum("ps,ps->p", probabilities, ratio), rows)
@@ -143,7 +147,7 @@ def _building_columns(
         for name, values in (stock.columns | tree.mean.columns).items()
     }
     # Rounding in the weighted sum can pass 1 by a few parts in 1e16.
-    probabilities = parts.mean_by_row(tree.mean.probabilities.T, rows).clip(0, 1)
+    probabilities = parts.mean_by_row(by_part.T, rows).clip(0, 1)
     assessed = exposure.reason == Reason.ASSESSED
     likeliest = np.where(assessed, probabilities.argmax(axis=0), -1)
     vs30 = exposure.rows["vs30"].to_numpy(dtype=float)
@@ -155,7 +159,7 @@ def _building_columns(
         **job.method.classify(own),
         **{f"p_{state}": values for state, values in zip(scale.states, probabilities, strict=True)},
         "likeliest_state": pd.Categorical.from_codes(likeliest, scale.states),
-        "mdr_pct": damage_ratio_pct(tree.mean.probabilities),
+        "mdr_pct": damage_ratio_pct(by_part),
     }
     for bound, mean in tree.bounds.items():
         columns[f"mdr_pct_{bound}"] = damage_ratio_pct(mean.probabilities)

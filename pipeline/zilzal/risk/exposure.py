@@ -1,6 +1,6 @@
 """One chunk of buildings set against one scenario: which are assessed, and how they shake."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +37,8 @@ class Job:
     facts: Facts
     file: str
     """The inventory, for messages."""
+    lethality: float | None = None
+    """The factor on the fitted death rates, where they are used."""
     update: Update | None = None
     """If buildings were inspected. Chunks then carry what was seen."""
 
@@ -56,7 +58,7 @@ class Exposed:
     site: Ints | None
     """Each part's site. None where parts and sites are the same."""
 
-    def motion(self, at_sites: Motion) -> Mapping[str, Floats]:
+    def motion(self, at_sites: Motion) -> Motion:
         if self.site is None:
             return at_sites
         return {name: values[self.site] for name, values in at_sites.items()}

@@ -1,4 +1,4 @@
-"""From state probabilities to the figures that add up, by part or by geounit."""
+"""From the probabilities of outcomes to the figures that add up, by part or by geounit."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from zilzal.arrays import Floats, Ints
 from zilzal.consequences.model import FIGURES, SEVERITIES, Consequences, Term
 from zilzal.consequences.people import TIMES
 from zilzal.damage.method import Scale
+from zilzal.damage.outcomes import by_outcome
 
 DAMAGED_WEIGHT = "damaged_weight"
 """The numerator of the mean damage ratio."""
@@ -26,10 +27,13 @@ class FigureRates:
     def __init__(
         self, scale: Scale, consequences: Consequences, amounts: Mapping[str, Floats]
     ) -> None:
-        ratio = consequences.damage_ratio
-        states = np.arange(len(scale.states))
+        ratio = consequences.rates["repair_cost"]
+        states = by_outcome(np.arange(len(scale.states), dtype=float))
         terms = [
-            *(Term(f"n_{scale.states[k]}", "count", (states == k).astype(float)) for k in states),
+            *(
+                Term(f"n_{name}", "count", 1.0 * (states == k))
+                for k, name in enumerate(scale.states)
+            ),
             Term("severe", "count", (states >= scale.severe_from).astype(float)),
             Term(DAMAGED_WEIGHT, "weight", ratio),
             *consequences.terms,
@@ -45,19 +49,19 @@ class FigureRates:
         for column, name in enumerate(amount_names):
             self.amounts[:, column] = np.where(self._missing[name], 0.0, amounts[name])
         self.rates = np.zeros((len(ratio), len(amount_names), len(states), len(self.names)))
-        """(structures, amounts, states, figures)."""
+        """(structures, amounts, outcomes, figures)."""
         for term in used:
             for figure in _figures_fed_by(term):
                 self.rates[:, amount_names.index(term.amount), :, self.names.index(figure)] += (
                     term.rates
                 )
 
-    def by_part(self, probabilities: Floats, structure: Ints) -> dict[str, Floats]:
+    def by_part(self, outcomes: Floats, structure: Ints) -> dict[str, Floats]:
         """Each figure for each part. NaN where an amount that it rests on is missing."""
         values = np.empty((len(self.names), len(structure)))
         for kind in np.unique(structure):
             parts = np.flatnonzero(structure == kind)
-            exposed = self.amounts[parts, :, None] * probabilities[parts, None, :]
+            exposed = self.amounts[parts, :, None] * outcomes[parts, None, :]
             rates = self.rates[kind].reshape(-1, len(self.names))
             values[:, parts] = rates.T @ exposed.reshape(len(parts), -1).T
         figures = dict(zip(self.names, values, strict=True))
@@ -97,7 +101,7 @@ class UnitTotals:
         )
         self._rates = rates.rates[kinds].reshape(len(kinds) * amounts * states, figures)
 
-    def __call__(self, probabilities: Floats) -> Floats:
+    def __call__(self, outcomes: Floats) -> Floats:
         """(units, figures)."""
-        sums: Floats = self._sum @ probabilities
+        sums: Floats = self._sum @ outcomes
         return sums.reshape(len(self.units), len(self._rates)) @ self._rates

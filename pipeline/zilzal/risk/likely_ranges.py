@@ -1,6 +1,7 @@
 """Each figure's likely range and the chances of each toll, from the measured errors."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from zilzal.results import DEATH_THRESHOLDS
 from zilzal.risk.exposure import Exposed
 from zilzal.risk.sums import Sums, ratio
 
-_BUILDINGS = ("collapsed", "severe", "unusable")
+_BUILDINGS = ("flattened", "collapsed", "severe", "unusable")
 """Each includes the one before it."""
 _CONTINUOUS = ("mdr_pct", "loss", "debris_t")
 
@@ -53,8 +54,8 @@ def likely_ranges(figures: Mapping[str, Floats], sums: Sums, errors: Errors) -> 
 
 def coherent(ends: Mapping[str, list[Floats]], figures: Mapping[str, Floats]) -> dict[str, Floats]:
     """Each figure has its own error, and a part must not reach beyond its whole."""
-    for part, whole in ((_BUILDINGS[1], _BUILDINGS[2]), (_BUILDINGS[0], _BUILDINGS[1])):
-        ends[whole][0] = np.minimum(np.maximum(ends[whole][0], ends[part][0]), figures[whole])
+    for whole, part in pairwise(reversed(_BUILDINGS)):
+        ends[whole][0] = np.minimum(np.fmax(ends[whole][0], ends[part][0]), figures[whole])
         ends[part][1] = np.maximum(np.minimum(ends[part][1], ends[whole][1]), figures[part])
     columns = {}
     for name, (low, high) in ends.items():

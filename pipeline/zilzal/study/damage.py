@@ -62,6 +62,8 @@ class ConsequenceSettings(Section):
     """The share of residents who are in or beside their building."""
     indoors: dict[Time, Share] = {}
     """The share of those present who are inside."""
+    lethality: float | None = Field(default=None, gt=0, le=10)
+    """Multiplies the fitted death rates. By default Algeria's own in Algeria, and 1 elsewhere."""
     repair_cost: list[Share] | None = None
     """Over replacement value, for each damage state after the first."""
     unusable: list[Share] | None = None

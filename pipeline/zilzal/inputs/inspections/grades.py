@@ -1,12 +1,13 @@
 """What an inspector's answer says of the method's states: one of them, or a run of them."""
 
 from zilzal.damage.method import Scale
+from zilzal.damage.scales import EMS98
 from zilzal.errors import Kind, refusal
 from zilzal.inputs.model_tables import ModelTables
 from zilzal.matching import fold
 
 Span = tuple[int, int]
-"""The first and the last state that an answer allows."""
+"""The first and the last state, or outcome, that an answer allows."""
 COLOURS = {
     "green": ("vert", "verte", "أخضر"),
     "orange": ("برتقالي",),
@@ -30,13 +31,31 @@ def spans_of(named: str, scale: Scale, tables: ModelTables) -> dict[str, Span]:
     return spans
 
 
+def _outcomes_of(named: str, scale: Scale, tables: ModelTables) -> dict[str, Span]:
+    """The same by outcome. An answer that tells grade 5 from the others tells a collapse."""
+    worst, grades = len(scale.states) - 1, spans_of(named, EMS98, tables)
+    spans = {}
+    for answer, (first, last) in spans_of(named, scale, tables).items():
+        surely_fell, may_have_fallen = (grade == 5 for grade in grades[answer])
+        spans[answer] = (
+            first + (first == worst and surely_fell),
+            last + 2 * (last == worst and may_have_fallen),
+        )
+    return spans
+
+
 def answers(named: str, scale: Scale, tables: ModelTables) -> dict[str, Span]:
-    """Every spelling, folded. Names of states and D0 to D5 hold on any scale; numbers do not."""
-    known = {f"d{grade}": span for grade, span in spans_of("ems98", scale, tables).items()}
-    known |= {state: (number, number) for number, state in enumerate(scale.states)}
+    """The outcomes that each spelling allows, folded.
+
+    Names of states and D0 to D5 hold on any scale; numbers do not.
+    """
+    worst = len(scale.states) - 1
+    states = [(number, number + 2 * (number == worst)) for number in range(worst + 1)]
+    known = dict(zip(scale.states, states, strict=True))
+    known = {f"d{n}": span for n, span in _outcomes_of("ems98", scale, tables).items()} | known
     if named == "states":
-        known |= {str(number): (number, number) for number in range(len(scale.states))}
-    elif not (own := spans_of(named, scale, tables)):
+        known |= {str(number): span for number, span in enumerate(states)}
+    elif not (own := _outcomes_of(named, scale, tables)):
         message = f"`inspections.scale` = {named} needs a method of five or six states"
         raise refusal(Kind.STUDY, message, "Give the method's own states, and remove `scale`.")
     else:

@@ -39,7 +39,7 @@ def read_inspections(
 ) -> pd.DataFrame:
     """The rows that have a grade, oldest first, indexed by the user's row numbers.
 
-    `first` and `last` are the states allowed, and `chosen` a position in `CHOSEN`.
+    `first` and `last` are the outcomes allowed, and `chosen` a position in `CHOSEN`.
     """
     check_roles(settings.columns, _ROLES, "inspections", problems)
     opened = Opened(settings, problems)

@@ -1,20 +1,27 @@
-"""What the hindcasts say of a method in one scenario: fitted constants, and measured errors."""
+"""What the hindcasts say of a method: fitted constants, and measured errors."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats, records
-from zilzal.consequences.calibration import Factors, with_factors, with_survivors_homeless
+from zilzal.arrays import Bounds, records
 from zilzal.consequences.error import MEASURED, Error, Errors
-from zilzal.consequences.model import Consequences
+from zilzal.consequences.fitted_rates import (
+    HARMFUL,
+    with_fitted_casualties,
+    with_survivors_homeless,
+)
+from zilzal.consequences.model import SEVERITIES, Consequences
+from zilzal.consequences.rates import consequences
 from zilzal.damage.algerian_urm import AlgerianMasonry
 from zilzal.damage.capacity.capacity_spectrum import CapacitySpectrum
 from zilzal.damage.macroseismic import Macroseismic
-from zilzal.damage.method import DamageMethod
+from zilzal.damage.method import DamageMethod, Scale
+from zilzal.damage.scales import HAZUS
 from zilzal.damage.scatter import Scatter
 from zilzal.errors import Kind, Problem, refusal
+from zilzal.gazetteer import nearest_town
 from zilzal.hazard.logic_tree import LogicTree
 from zilzal.hazard.shaking import Hazard
 from zilzal.inputs.methods.context import Context
@@ -22,12 +29,18 @@ from zilzal.inputs.model_tables import ModelTables
 from zilzal.problems import Problems
 from zilzal.study.model import Study
 
-FITTED_MAGNITUDES = (5.1, 7.6)
-"""Those of the tolls. A magnitude outside them counts as the nearer one."""
 PIVOT_MAGNITUDE = 6.5
 """Where the intensity is not shifted."""
-_BORROWS = {"algerian_urm": "macroseismic"}
-"""Its rates are those of the EMS-98 grades, and it reads the same intensity."""
+EVERY_ROUTE = "all"
+"""The `route` of the calibrated rows of `measured_errors`."""
+_LIMITS = {
+    "degrees_per_magnitude": (0, 2),
+    "scatter_degrees": (0, 3),
+    "unsampled_degrees": (0, 3),
+    "flattening_step": (0, 5),
+    "lethality_algeria": (0.01, 10),
+}
+"""The rows of the table `calibration`."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,8 @@ class Calibrated:
     The constants were fitted on medians, so they hold the mean effect of the shaking's
     variability already. Fields then give only the percentiles.
     """
+    lethality: float | None = None
+    """The factor on the fitted death rates. None where they are not used."""
 
 
 def calibrate(
@@ -50,42 +65,51 @@ def calibrate(
     method: DamageMethod,
     published: Consequences,
     hazard: Hazard,
+    time: str,
+    town: Bounds | None,
     tables: ModelTables,
     problems: Problems,
 ) -> Calibrated:
-    """Raises `InputError` if a replaced table does not serve."""
+    """`time` is the time of day. Raises `InputError` if a replaced table does not serve."""
     context = Context(study.damage, study.consequences, tables, problems)
-    name = study.damage.method
+    name, scale = study.damage.method, method.scale
     if isinstance(method, CapacitySpectrum) and isinstance(hazard, LogicTree):
         method = replace(method, code=hazard.code)
+    own = sorted(study.tables.keys() & {f"consequences_{scale.name}", "hazus_casualty_rates"})
+    if study.consequences.lethality is not None and (own or not study.is_calibrated):
+        message = "`consequences.lethality` has no effect, as the fitted death rates are not used"
+        problems.warn(Kind.STUDY, message, "Remove it.")
     if not study.is_calibrated:
         return Calibrated(method, published, _errors(context, name, "published", hazard.route))
-    row = _constants(context, _BORROWS.get(name, name), hazard.route)
-    magnitude = float(np.clip(hazard.magnitude or row["magnitude"], *FITTED_MAGNITUDES))
-    own = sorted(
-        study.tables.keys() & {f"consequences_{method.scale.name}", "hazus_casualty_rates"}
+
+    constants = _constants(context)
+    # Hazus's last state is grades 4 and 5 together, so it starts one step sooner.
+    collapse = replace(
+        published.collapse,
+        distance=constants["flattening_step"] * (2 if scale == HAZUS else 1),
+        share_is_final=study.consequences.collapsed is not None,
     )
-    rates = published
+    rates, lethality = consequences(published.rates, collapse, published.occupancy), None
     if own:
         message = f"the study's own {own[0]} is used as it is, with no fitted factor"
         problems.note(Kind.MODEL_TABLE, message)
+        errors = _errors(context, "", "published", hazard.route)
     else:
-        excess = magnitude - row["magnitude"]
-        deaths, injured = (row[f] * row[f"{f}_per_magnitude"] ** excess for f in MEASURED[:2])
-        rates = with_factors(
-            rates, Factors(deaths * _lethality(context), injured, row["next_state"])
-        )
-    if not own and study.consequences.unusable is None:
-        rates = with_survivors_homeless(rates, method.scale.severe_from)
-    errors = _errors(context, "" if own else name, "calibrated", hazard.route)
-    if not isinstance(method, Macroseismic | AlgerianMasonry):
-        return Calibrated(method, rates, errors, method)
-    shift = row["degrees_per_magnitude"] * (magnitude - PIVOT_MAGNITUDE) if hazard.magnitude else 0
+        lethality = study.consequences.lethality
+        lethality = lethality or (constants["lethality_algeria"] if _in_algeria(town) else 1.0)
+        rates = _fitted(context, rates, scale, lethality)
+        lost_from = scale.severe_from if study.consequences.unusable is None else 0
+        rates = with_survivors_homeless(rates, lost_from, time)
+        errors = _errors(context, name, "calibrated", EVERY_ROUTE)
+
+    if hazard.route == "intensity" or not isinstance(method, Macroseismic | AlgerianMasonry):
+        return Calibrated(method, rates, errors, method, lethality)
+    excess = hazard.magnitude - PIVOT_MAGNITUDE if hazard.magnitude else 0
     whole, unsampled = (
-        replace(method, scatter=Scatter(shift, row[column]))
-        for column in ("scatter_degrees", "unsampled_degrees")
+        replace(method, scatter=Scatter(constants["degrees_per_magnitude"] * excess, constants[n]))
+        for n in ("scatter_degrees", "unsampled_degrees")
     )
-    return Calibrated(whole, rates, errors, unsampled)
+    return Calibrated(whole, rates, errors, unsampled, lethality)
 
 
 def upgrade_note(study: Study) -> Problem | None:
@@ -106,28 +130,30 @@ def upgrade_note(study: Study) -> Problem | None:
     return Problem("note", Kind.FORMAT, message, "To upgrade, write `format = 2` at its top.")
 
 
-def _constants(context: Context, method: str, route: str) -> "pd.Series[float]":
+def _constants(context: Context) -> dict[str, float]:
     table = context.table("calibration")
-    table.within(["scatter_degrees", "unsampled_degrees"], 0, 3)
-    table.within(["degrees_per_magnitude"], 0, 2)
-    table.within(["next_state"], 0, 1)
-    table.within([f + end for f in MEASURED[:2] for end in ("", "_per_magnitude")], 1e-6, 1000)
-    numbers = list(table.rows.select_dtypes("number"))
-    keys = pd.MultiIndex.from_tuples([(method, route)], names=["method", "route"])
-    return table.lookup(keys, numbers).iloc[0]
+    table.among("constant", _LIMITS)
+    for name, (low, high) in _LIMITS.items():
+        replace(table, rows=table.rows[table.rows["constant"] == name]).within(["value"], low, high)
+    return dict(table.lookup(pd.Index(list(_LIMITS), name="constant"), ["value"])["value"])
 
 
-def _lethality(context: Context) -> Floats:
-    """For each structure, its death rate in a collapse over the one that the rates assume."""
-    families = context.structures().by_storeys
-    table = context.table("collapse_death_rates")
-    table.among("structure", families)
-    table.within(["death_rate", "in_place_of"], 1e-6, 1)
-    context.problems.stop_on_error()
-    factors = np.ones(len(context.structure_types()))
-    for row in table.rows.itertuples():
-        factors[families[row.structure]] = row.death_rate / row.in_place_of
-    return factors
+def _in_algeria(town: Bounds | None) -> bool:
+    nearest = town and nearest_town((town[0] + town[2]) / 2, (town[1] + town[3]) / 2)
+    return bool(nearest and nearest.country == "DZ")
+
+
+def _fitted(context: Context, rates: Consequences, scale: Scale, lethality: float) -> Consequences:
+    table = context.table("casualty_rates")
+    table.among("outcome", HARMFUL)
+    table.within(SEVERITIES, 0, 1)
+    shares = table.lookup(pd.Index(HARMFUL, name="outcome"), list(SEVERITIES))
+    shares["deaths"] *= lethality
+    if (shares.sum(axis=1) > 1 + 1e-9).any():
+        message = f"with a lethality of {lethality:g}, the dead and injured outnumber the people"
+        remedy = "Lower `lethality` in [consequences], or the rates of this table."
+        raise refusal(Kind.MODEL_TABLE, message, remedy, file=table.file)
+    return with_fitted_casualties(rates, scale, {n: shares[n].to_numpy() for n in SEVERITIES})
 
 
 def _errors(context: Context, method: str, rates: str, route: str) -> Errors:
@@ -137,6 +163,13 @@ def _errors(context: Context, method: str, rates: str, route: str) -> Errors:
     table.within(["local_scatter"], 0, 10)
     context.problems.stop_on_error()
     rows = table.rows
+    if route == EVERY_ROUTE and not (rows["route"] == route).any():
+        message = "its calibrated rows by route belong to an earlier calibration, and are not used"
+        remedy = "Start again from `zilzal models measured_errors`, or remove it from [tables]."
+        context.problems.warn(Kind.MODEL_TABLE, message, remedy, file=table.file)
+        rows = ModelTables().get("measured_errors")
+        context.tables.record("measured_errors", rows)
+    rows = rows[rows["rates"] == rates] if (rows["rates"] == rates).any() else rows
     own = rows[(rows["method"] == method) & (rows["rates"] == rates)]
     if borrowed := own.empty:
         whole = np.hypot(rows["bias"], rows["scatter"])
@@ -146,7 +179,7 @@ def _errors(context: Context, method: str, rates: str, route: str) -> Errors:
         keys = ((figure, route), (figure, "motion"))
         found = [row for key in keys for row in listed if (row["figure"], row["route"]) == key]
         if not found:
-            message = f"has no row for {figure} on the route `motion`"
+            message = f"has no row for {figure} on the route `{route}`"
             raise refusal(Kind.MODEL_TABLE, message, "Add it.", file=table.file)
         errors[figure] = Error(*(found[0][name] for name in ("bias", "scatter", "local_scatter")))
     return Errors(errors, borrowed)

@@ -14,14 +14,12 @@ from zilzal.damage.capacity.performance_point import PROCEDURES
 from zilzal.errors import Kind
 from zilzal.inputs.methods.context import Checked, Context
 
+_ADDED = ("capacity_frames", "capacity_precode")
+"""Curves that an assumed stock needs. A library's own rows come before them."""
 LIBRARIES: dict[str, tuple[str, ...]] = {
-    "lagomarsino2006": ("capacity_lagomarsino2006", "capacity_frames"),
-    "blida2024": ("capacity_blida2024",),
-    "lagomarsino2006_extended": (
-        "capacity_lagomarsino2006",
-        "capacity_further_types",
-        "capacity_frames",
-    ),
+    "lagomarsino2006": ("capacity_lagomarsino2006", *_ADDED),
+    "blida2024": ("capacity_blida2024", "capacity_precode"),
+    "lagomarsino2006_extended": ("capacity_lagomarsino2006", "capacity_further_types", *_ADDED),
 }
 MEDIANS = [f"sd{state}_cm" for state in range(1, 5)]
 BETAS = [f"beta{state}" for state in range(1, 5)]
@@ -41,17 +39,12 @@ def load(context: Context) -> CapacitySpectrum:
         context.problems.error(Kind.STUDY, message, remedy, value=name)
     library = context.library(*LIBRARIES)
     if isinstance(library, str):
-        parts = [context.table(name) for name in LIBRARIES[library]]
-        # A replaced table may hold frames of its own, which come first.
-        frames = (
-            parts[-1]
-            .rows["typology"]
-            .isin([t for part in parts[:-1] for t in part.rows["typology"]])
-        )
-        rows = pd.concat([*(part.rows for part in parts[:-1]), parts[-1].rows[~frames]]).assign(
-            **dict.fromkeys(BETAS, np.nan)
-        )
-        table = Checked(rows, ", ".join(part.file for part in parts), context.problems)
+        parts = {name: context.table(name) for name in LIBRARIES[library]}
+        own = pd.concat(part.rows for name, part in parts.items() if name not in _ADDED)
+        added = pd.concat(part.rows for name, part in parts.items() if name in _ADDED)
+        rows = pd.concat([own, added[~added["typology"].isin(own["typology"])]])
+        files = ", ".join(part.file for part in parts.values())
+        table = Checked(rows.assign(**dict.fromkeys(BETAS, np.nan)), files, context.problems)
     else:
         table = context.own_table(library, _TEXTS, _NUMBERS)
     return CapacitySpectrum(

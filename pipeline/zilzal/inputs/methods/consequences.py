@@ -11,8 +11,7 @@ from zilzal.consequences.rates import (
     INDOOR_STATES,
     QUANTITIES,
     HazusRates,
-    consequences,
-    scale_rates,
+    published_rates,
 )
 from zilzal.damage.method import Scale
 from zilzal.errors import Kind
@@ -24,15 +23,16 @@ _ALL_HAZUS_STATES = list(dict.fromkeys((*HAZUS_STATES, *INDOOR_STATES)))
 
 
 def load(context: Context, scale: Scale, occupancy: str) -> Consequences:
-    rates = scale_rates(_own_rates(context, scale), _equivalents(context, scale), _hazus(context))
+    tables = _own_rates(context, scale), _equivalents(context, scale), _hazus(context)
+    published = published_rates(*tables, _occupancy(context, occupancy))
     for place in ("", "_outdoors"):
-        if np.any(sum(rates[severity + place] for severity in SEVERITIES) > 1 + 1e-9):
+        if np.any(sum(published.rates[severity + place] for severity in SEVERITIES) > 1 + 1e-9):
             context.problems.error(
                 Kind.MODEL_TABLE,
                 "the four casualty rates of one damage state add up to more than all the people",
                 f"Check consequences_{scale.name} (fractions) and hazus_casualty_rates (percent).",
             )
-    return consequences(rates, _occupancy(context, occupancy))
+    return published
 
 
 def _own_rates(context: Context, scale: Scale) -> dict[str, Floats]:

@@ -76,11 +76,11 @@ def load_consequences(
     study: Study, method: DamageMethod, tables: ModelTables, problems: Problems
 ) -> Consequences:
     """The rates for the method's damage scale. Raises `InputError` if they cannot be had."""
-    algerian = study.is_calibrated and "occupancy" not in study.tables
+    # A study's own table of occupancy comes first, under any of its names.
+    own = [name for name in ("occupancy", "occupancy_algeria") if name in study.tables]
+    occupancy = [*own, "occupancy_calibrated"][0] if study.is_calibrated else "occupancy"
     with _context(study, tables, problems) as context:
-        return consequences.load(
-            context, method.scale, "occupancy_algeria" if algerian else "occupancy"
-        )
+        return consequences.load(context, method.scale, occupancy)
 
 
 @contextmanager

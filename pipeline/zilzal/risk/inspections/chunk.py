@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from zilzal.arrays import Floats, Ints
 from zilzal.damage.method import Scale
+from zilzal.damage.outcomes import FLATTENED, STANDING, Collapse, as_states, by_outcome
 from zilzal.risk.exposure import Exposure
 from zilzal.risk.figure_rates import FigureRates, UnitTotals
 from zilzal.risk.inspections.correction import in_order, probits, states_of, widening
@@ -17,8 +19,8 @@ _TINY = 1e-12
 
 @dataclass(frozen=True)
 class Corrected:
-    probabilities: Floats
-    """(parts, states)."""
+    outcomes: Floats
+    """(parts, outcomes)."""
     samples: Floats
     """(DRAWS, units, figures)."""
     uncertain: Floats
@@ -28,10 +30,12 @@ class Corrected:
     rest by chance alone. And `buildings_left`, those not inspected."""
 
 
-def correct(update: Update, exposure: Exposure, own: Floats, rates: FigureRates) -> Corrected:
-    """`own` holds the model's probabilities for each part. A row's parts move together."""
+def correct(
+    update: Update, exposure: Exposure, model: Floats, collapse: Collapse, rates: FigureRates
+) -> Corrected:
+    """`model` holds each part's outcomes before any inspection. A row's parts move together."""
     rows, exposed, correction = exposure.rows, exposure.exposed, update.correction
-    parts, structure = exposed.parts, exposed.stock.structure
+    parts, structure, own = exposed.parts, exposed.stock.structure, as_states(model)
     assessed, row = np.unique(parts.row, return_inverse=True)
     before = parts.mean_by_row(own.T, len(rows)).T[assessed]
     lon, lat, label, count = (
@@ -41,49 +45,85 @@ def correct(update: Update, exposure: Exposure, own: Floats, rates: FigureRates)
     scale = widening(departures)
 
     expected = states_of(thresholds / scale).clip(_TINY)
-    seen, sure = np.zeros_like(expected), np.zeros_like(expected)
-    for first, last in update.spans:
-        share = rows[seen_column((first, last))].to_numpy()[assessed] / np.maximum(count, _TINY)
+    split = _worst_split(model, _by_part(own, expected, row, parts.share), collapse, structure)
+    seen, sure, worst = np.zeros_like(expected), np.zeros_like(expected), own.shape[1] - 1
+    seen_split = np.zeros_like(split)
+    for span in update.spans:
+        share = rows[seen_column(span)].to_numpy()[assessed] / np.maximum(count, _TINY)
+        first, last = min(span[0], worst), min(span[1], worst)
         within = expected[:, first : last + 1]
-        seen[:, first : last + 1] += share[:, None] * within / within.sum(axis=1, keepdims=True)
+        found = share[:, None] * within / within.sum(axis=1, keepdims=True)
+        seen[:, first : last + 1] += found
         sure[:, first] += share
+        if last == worst:
+            seen_split += found[row, -1:] * _given(split, span[0] - worst, span[1] - worst)
     left = (1 - seen.sum(axis=1, keepdims=True)).clip(0)
     thresholds = in_order(thresholds + correction.left_shifts)
     rest = states_of(thresholds / scale)
 
     after = seen + left * rest
-    probabilities = _by_part(own, after, row, parts.share)
+    lean = by_outcome(_by_part(own, after, row, parts.share) / after.clip(_TINY)[row])
+    seen_outcomes = np.column_stack([seen[row, :-1], seen_split])
+
+    def uninspected(states: Floats) -> Floats:
+        return np.column_stack([states[row, :-1], states[row, -1:] * split])
+
     totals = UnitTotals(rates, rows["_unit"].to_numpy()[parts.row], structure)
-    lean = probabilities / after.clip(_TINY)[row]
-    by_state = [
-        rates.by_part(np.broadcast_to(one, own.shape), structure) for one in np.eye(own.shape[1])
+    each_outcome = [
+        rates.by_part(np.broadcast_to(one, model.shape), structure)
+        for one in np.eye(model.shape[1])
     ]
-    if_unusable = np.column_stack([figures["unusable"] for figures in by_state])
+    if_unusable = np.column_stack([figures["unusable"] for figures in each_outcome])
     samples, unusable = [], []
     for departure in departures.T:
-        drawn = lean * (seen + left * states_of(thresholds + departure[:, None]))[row]
+        drawn = lean * (
+            seen_outcomes + uninspected(left * states_of(thresholds + departure[:, None]))
+        )
         samples.append(totals(drawn))
         unusable.append(np.einsum("ps,ps->p", drawn, if_unusable).astype(np.float32))
 
     # What an answer such as "orange" leaves open is chance too.
     vague = (seen - sure).clip(0).sum(axis=1) > 0
     open_share = np.where(vague, 1, left[:, 0])[row]
-    chances = np.where(vague[:, None], after, rest)[row]
+    outcomes = seen_outcomes + uninspected(left * rest)
+    chances = np.where(vague[row, None], outcomes, uninspected(rest))
     mean, square = (
         {
-            name: sum(chances[:, k] * figures[name] ** power for k, figures in enumerate(by_state))
-            for name in by_state[0]
+            name: sum(chances[:, k] * each[name] ** power for k, each in enumerate(each_outcome))
+            for name in each_outcome[0]
         }
         for power in (1, 2)
     )
     per_building = open_share / np.maximum(count[row] * parts.share, _TINY)
     sums = {f"{n}_chance": per_building * np.maximum(square[n] - mean[n] ** 2, 0) for n in mean}
-    sums |= {
-        f"{n}_seen": v
-        for n, v in rates.by_part(lean * seen[row] * ~vague[row, None], structure).items()
-    }
+    certain = rates.by_part(lean * seen_outcomes * ~vague[row, None], structure)
+    sums |= {f"{name}_seen": values for name, values in certain.items()}
     sums["buildings_left"] = left[row, 0] * count[row] * parts.share
-    return Corrected(probabilities, np.array(samples), np.std(unusable, axis=0, dtype=float), sums)
+    return Corrected(
+        lean * outcomes, np.array(samples), np.std(unusable, axis=0, dtype=float), sums
+    )
+
+
+def _worst_split(model: Floats, corrected: Floats, collapse: Collapse, structure: Ints) -> Floats:
+    """The shares of the worst state that stand, collapse and are flattened: (parts, 3).
+
+    The flattened keep the distance from the worst state that they had in the mean of the branches.
+    """
+    distance: Floats | float | None = collapse.distance
+    if collapse.distance is not None and not collapse.share_is_final:
+        with np.errstate(invalid="ignore"):
+            had = ndtri(model[:, STANDING:].sum(axis=1)) - ndtri(model[:, FLATTENED])
+        distance = np.where(np.isfinite(had), had, collapse.distance)
+    worst = corrected[:, -1].clip(_TINY, 1 - _TINY)
+    return collapse.split(worst, structure, distance) / worst[:, None]
+
+
+def _given(split: Floats, first: int, last: int) -> Floats:
+    """The same shares, where it was seen that only those from `first` to `last` are possible."""
+    allowed = (np.arange(3) >= first) & (np.arange(3) <= last)
+    shares = split * allowed
+    shares[shares.sum(axis=1) == 0, allowed.argmax()] = 1
+    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 
 def _by_part(own: Floats, by_row: Floats, row: Ints, share: Floats) -> Floats:
@@ -103,9 +143,11 @@ def seen_columns(
     """Each row's inspected buildings; and their state, where all of them were seen alike."""
     if update is None:
         return np.zeros(len(rows)), pd.Categorical.from_codes(np.full(len(rows), -1), scale.states)
-    seen = rows[[seen_column(span) for span in update.spans]].to_numpy()
-    names = ["-".join(dict.fromkeys(scale.states[k] for k in span)) for span in update.spans]
+    by_name: dict[str, Floats] = {}
+    for span in update.spans:
+        name = "-".join(dict.fromkeys(scale.states[min(k, len(scale.states) - 1)] for k in span))
+        by_name[name] = by_name.get(name, 0) + rows[seen_column(span)].to_numpy()
+    seen = np.column_stack(list(by_name.values()))
     whole = (seen.max(axis=1) >= rows["count"].to_numpy() * (1 - 1e-9)) & seen.any(axis=1)
-    return seen.sum(axis=1), pd.Categorical.from_codes(
-        np.where(whole, seen.argmax(axis=1), -1), names
-    )
+    codes = np.where(whole, seen.argmax(axis=1), -1)
+    return seen.sum(axis=1), pd.Categorical.from_codes(codes, list(by_name))

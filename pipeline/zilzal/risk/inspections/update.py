@@ -14,8 +14,9 @@ Span = tuple[int, int]
 class Update:
     correction: Correction
     spans: tuple[Span, ...]
-    """The runs of states that were reported. A chunk has a column of buildings for each."""
+    """The runs of outcomes that were reported. A chunk has a column of buildings for each."""
     colours: dict[str, Span]
+    """As runs of states."""
     chosen: dict[str, float]
     """The inspections, by how they were picked."""
     worth: float
