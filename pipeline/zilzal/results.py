@@ -1,16 +1,17 @@
 """What a run found. The engine builds it, and `publish` only reads it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.feather
 
-from zilzal.arrays import Bounds, Grid
+from zilzal.arrays import Bounds, Floats, Grid
 from zilzal.damage.method import Scale
 from zilzal.hazard.shaking import RuptureOutline
 from zilzal.study.model import Study
@@ -18,14 +19,26 @@ from zilzal.study.shaking import Scenario
 
 DEATH_THRESHOLDS = (1, 10, 100, 1000, 10000)
 ALERTS = ("green", "yellow", "orange", "red")
-ALERT_LIMITS = {
-    "deaths": (1, 100, 1000),
-    "homeless": (100, 10_000, 100_000),
-    "homeless_pct": (1, 10, 50),
-    "collapsed": (1, 100, 1000),
-    "severe": (1,),
-}
+ALERT_LIMITS = {"deaths": (1, 100, 1000), "collapsed": (1, 100, 1000), "severe": (1,)}
 """For each basis of an alert, where yellow, orange and red begin."""
+WHOLE_DAY = "24h"
+"""Ends the name of a figure that is the mean of night, day and commute."""
+
+
+def leading_time(time_of_day: str | None, totals: Mapping[str, float]) -> str:
+    """The scenario's own time of day or, with none, the town's worse of night and day."""
+    night, day = np.nan_to_num([totals["deaths_night"], totals["deaths_day"]], nan=-1)
+    return time_of_day or ("day" if day > night else "night")
+
+
+def whole_day(by_time: Sequence[Floats]) -> Floats:
+    """The mean of night, day and commute, which last eight hours each.
+
+    A time whose occupants are unknown adds nothing, so that a school with only `occupants_day`
+    ranks as one that is empty at night. NaN where no time is known.
+    """
+    unknown = np.isnan(by_time).all(axis=0)
+    return np.where(unknown, np.nan, np.nansum(by_time, axis=0) / len(by_time))
 
 
 def rounded(value: float) -> float:
@@ -49,6 +62,8 @@ class ScenarioResult:
     magnitude: float | None
     fields: int
     """Sampled fields on each branch; 0 where medians were used."""
+    leading_time: str
+    """The time of day whose casualties set the alert and come first on every page."""
     summary: dict[str, Any]
     """The whole town, with the columns of `geounits`."""
     geounits: pd.DataFrame
@@ -99,8 +114,8 @@ class ScenarioResult:
 class RetrofitResults:
     """What each retrofit avoids in each scenario. The tables are empty where there is none.
 
-    Each has `retrofit`, `scenario`, `buildings`, `cost`, `deaths_avoided_night`,
-    `deaths_avoided_day`, `homeless_avoided`, `loss_avoided`, `collapsed_avoided`, `benefit`
+    Each has `retrofit`, `scenario`, `buildings`, `cost`, `deaths_avoided_<time>`,
+    `deaths_avoided_24h`, `homeless_avoided`, `loss_avoided`, `collapsed_avoided`, `benefit`
     (which of those figures the ranking rests on) and `benefit_per_million` (of cost).
     """
 

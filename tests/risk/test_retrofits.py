@@ -31,7 +31,7 @@ def test_the_benefit_is_the_difference_between_two_towns(tmp_path, settings):
         assert difference > 0
     for table in (before.retrofits.geounits, before.retrofits.typologies):
         assert table["rank"].tolist() == list(range(1, len(table) + 1))
-        assert (table["deaths_avoided_night"] / table["cost"]).is_monotonic_decreasing
+        assert (table["deaths_avoided_24h"] / table["cost"]).is_monotonic_decreasing
         assert table["cost"].sum() == pytest.approx(total["cost"])
 
 

@@ -25,9 +25,8 @@ _HEADLINES = {
     "collapsed": "Collapsed",
     "unusable": "Unusable",
     "homeless": "Homeless",
-    "deaths_night": "Deaths, night",
-    "deaths_day": "Deaths, day",
 }
+_DEATHS = {"night": "Deaths, night", "day": "Deaths, day", "commute": "Deaths, commute"}
 _COUNTS = {"buildings": "Buildings", "buildings_unassessed": "Unassessed"}
 _SEVERITIES = {"note": "bold", "warning": "bold yellow", "error": "bold red"}
 
@@ -38,6 +37,13 @@ def _console(stderr: bool = False) -> Console:
     if not console.is_terminal:
         console.width = 160
     return console
+
+
+def _headlines(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The columns of totals. Those of deaths begin with the headline's leading time of day."""
+    scenarios = summary["scenarios"]
+    leading = (scenarios[name]["leading_time"] for name in (summary["headline"], *scenarios))
+    return _HEADLINES | {f"deaths_{time}": _DEATHS[time] for time in (*leading, "night", "day")}
 
 
 class Terminal:
@@ -118,17 +124,29 @@ class Terminal:
 
     def results(self, summary: Mapping[str, Any], warnings: Iterable[Problem]) -> None:
         self.understood(summary["provenance"]["understood"])
-        columns = _COUNTS | _HEADLINES
+        columns = _COUNTS | _headlines(summary)
         rows = [
             [name, *(self._number(figures[column]) for column in columns)]
             for name, figures in summary["scenarios"].items()
         ]
         self.table([self.translate(title) for title in ("Scenario", *columns.values())], rows)
+        self._alert(summary["headline"], summary["scenarios"][summary["headline"]])
         if summary["note"]:
             self.write(f"{self.translate('Note:')} {summary['note']}")
         self.warnings(warnings)
         if any(item["kind"] == Kind.FORMAT for item in summary["provenance"]["problems"]):
             self.say("This study is of format 1. `zilzal check` says what format 2 would change.")
+
+    def _alert(self, name: str, figures: Mapping[str, Any]) -> None:
+        from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
+        from zilzal.publish.presentation.hours import why_this_time
+        from zilzal.publish.presentation.language import Language
+
+        language = Language(self.lang)
+        level, reason = language.text(alert(figures).name), alert_reason(figures, language)
+        self.write(f"{name}: {level}. {reason} {beside_alert(figures, language)}")
+        for sentence in why_this_time(figures, language):
+            self.write(sentence)
 
     def warnings(self, warnings: Iterable[Problem]) -> None:
         found = causes(warnings)
@@ -142,6 +160,7 @@ class Terminal:
         earlier, translate = before.get("scenarios"), self.translate
         if not isinstance(earlier, dict):
             return
+        columns = _COUNTS | {"residents": "Residents"} | _headlines(summary)
         gone = [name for name in earlier if name not in summary["scenarios"]]
         lines = [translate(f"{name}: removed") for name in gone]
         for name, now in summary["scenarios"].items():
@@ -151,7 +170,7 @@ class Terminal:
                 continue
             moved = [
                 f"{translate(title).lower()} {self._change(was.get(column), now[column])}"
-                for column, title in (_COUNTS | {"residents": "Residents"} | _HEADLINES).items()
+                for column, title in columns.items()
                 if was.get(column) != now[column]
             ]
             lines += [f"{name}: {'; '.join(moved)}"] if moved else []

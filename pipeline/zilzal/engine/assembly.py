@@ -123,6 +123,7 @@ def _scenario(scenario: Scenario, entry: Entry, units: pd.DataFrame, vs30: Grid)
         outline=outline,
         magnitude=facts["magnitude"],
         fields=facts["fields"],
+        leading_time=facts["summary"]["leading_time"],
         summary={"id": scenario.id, "name": scenario.name or scenario.id, **facts["summary"]},
         geounits=pd.concat([units, entry.frame("geounits")], axis="columns"),
         typologies=entry.frame("typologies"),

@@ -27,6 +27,7 @@ from zilzal.risk.chunk import ChunkResult, assess, examine
 from zilzal.risk.exposure import FindingsLog, Job
 from zilzal.risk.grids import region_of, shaking_grids
 from zilzal.risk.totals import Totals
+from zilzal.study.shaking import Scenario
 
 
 def compute_pending(
@@ -47,7 +48,7 @@ def compute_pending(
             draft, own = stages.draft(stage), islice(results, len(chunks))
             key = stages.dependencies.shaking(item.scenario), item.job.facts.bounds
             shake = partial(_shaking_grids, item.job.hazard, kept, key)
-            found = _gather(item.scenario.id, item.job, own, vs30, shake, draft, item.tables.used)
+            found = _gather(item.scenario, item.job, own, vs30, shake, draft, item.tables.used)
             loaded.problems.add(*found)
             loaded.problems.stop_on_error()
             draft.put_problems(stages.portable([*item.problems, *found]))
@@ -88,7 +89,7 @@ def _shaking_grids(hazard: Hazard, kept: Kept, key: object, ground: Grid) -> dic
 
 
 def _gather(
-    scenario: str,
+    scenario: Scenario,
     job: Job,
     results: Iterable[ChunkResult],
     vs30: Grid,
@@ -97,7 +98,7 @@ def _gather(
     tables_used: dict[str, Any],
 ) -> Problems:
     """Store the chunks as they come, then their totals. Returns the problems met on the way."""
-    totals, log = Totals(job, scenario), FindingsLog(scenario, job.file)
+    totals, log = Totals(job, scenario), FindingsLog(scenario.id, job.file)
     rankings = [retrofit_ranking.Priorities(job, retrofit, scenario) for retrofit in job.retrofits]
     for number, result in enumerate(results):
         write_arrow(entry.chunk(number), result.buildings)

@@ -1,53 +1,45 @@
-"""A scenario's alert: the highest level that any of its best estimates reaches.
+"""A scenario's alert. Deaths set the colour, with the limits of the USGS PAGER system.
 
-The limits for deaths are those of the USGS PAGER system. The others are ours. Real earthquakes
-leave about a hundred people homeless for each one killed, which gives those for the homeless.
+Where a building's occupants are unknown its damage stands in for them, with limits that are ours.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
 
 from zilzal.results import ALERT_LIMITS, ALERTS, rounded
 
-_LEAST_HOMELESS = (100, 100, 1000)
-"""A share of the residents counts only where it makes this many people."""
+STAND_INS = ("collapsed", "severe")
+
+
+def uncounted_damage(buildings: pa.Table, time_of_day: str | None) -> dict[str, float]:
+    """The `STAND_INS` of the rows whose deaths are unknown at that time.
+
+    With no time, people who are counted either at night or by day are enough.
+    """
+    times = (time_of_day,) if time_of_day else ("night", "day")
+    deaths = np.array([buildings[f"deaths_{time}"].to_numpy() for time in times])
+    unknown = np.isnan(deaths).any(axis=0) & ~(deaths > 0).any(axis=0)
+    return {name: float(np.nansum(buildings[name].to_numpy()[unknown])) for name in STAND_INS}
 
 
 def alert_of(
-    totals: Mapping[str, float], uncounted_collapses: float
+    deaths: float, uncounted: Mapping[str, float], unassessed_share: float
 ) -> tuple[str | None, str | None]:
-    """The level, and the key of `ALERT_LIMITS` that sets it. Missing figures are NaN.
+    """The level, and the key of `ALERT_LIMITS` that sets it. `deaths` is NaN if none is known.
 
-    `uncounted_collapses` are those of buildings whose occupants are unknown. Figures are rounded as
-    they are printed, so that the alert agrees with the table under it.
+    Figures are rounded as they are printed, so that the alert agrees with the table under it.
     """
-    deaths = np.fmax(totals["deaths_night"], totals["deaths_day"])
-    homeless = totals["homeless"]
-    levels = {
-        "deaths": _level("deaths", deaths),
-        "homeless": _level("homeless", homeless),
-        "homeless_pct": min(
-            _level("homeless_pct", totals["homeless_pct"]),
-            sum(_printed(homeless) >= least for least in _LEAST_HOMELESS),
-        ),
-        "collapsed": max(
-            _level("collapsed", uncounted_collapses),
-            min(_level("collapsed", totals["collapsed"]), 1),
-        ),
-        "severe": _level("severe", totals["severe"]) if uncounted_collapses > 0 else 0,
-    }
+    levels = {name: _level(name, n) for name, n in {"deaths": deaths, **uncounted}.items()}
     basis = max(levels, key=levels.__getitem__)
     if levels[basis]:
         return ALERTS[levels[basis]], basis
-    if 2 * totals["buildings_unassessed"] > totals["buildings"]:
+    if unassessed_share > 0.5:
         return None, None
     return ALERTS[0], "collapsed" if np.isnan(deaths) else "deaths"
 
 
 def _level(basis: str, figure: float) -> int:
-    return sum(_printed(figure) >= limit for limit in ALERT_LIMITS[basis])
-
-
-def _printed(figure: float) -> float:
-    return rounded(figure) if figure >= 1 else 0.0
+    printed = rounded(figure) if figure >= 1 else 0.0
+    return sum(printed >= limit for limit in ALERT_LIMITS[basis])

@@ -25,7 +25,7 @@ from zilzal.town import Reason
 
 UNCOUNTED_COLLAPSES = "uncounted_collapses"
 """Of buildings whose occupants are unknown."""
-AT_STAKE = ("deaths_night", "severe")
+AT_STAKE = ("deaths_night", "deaths_day", "deaths_commute", "severe")
 """What a survey of the assumed buildings would settle."""
 AVERAGED = ("vs30", "vulnerability_index", "mean_grade")
 """Shown by geounit and typology as means over buildings, as the shaking measures are."""

@@ -1,54 +1,72 @@
 """Retrofit benefits added up over the chunks, and ranked by benefit for the money."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from zilzal.consequences.people import TIMES
 from zilzal.errors import Kind
 from zilzal.problems import Problems
+from zilzal.results import WHOLE_DAY
 from zilzal.risk.exposure import Job
 from zilzal.risk.retrofits import AVOIDED, Benefits
 from zilzal.risk.sums import Sums, ratio
 from zilzal.risk.typology_split import typology_names
 from zilzal.study.retrofits import Retrofit
+from zilzal.study.shaking import Scenario
 
 TABLES = ("totals", "geounits", "typologies", "buildings")
 _SUMMED = ("buildings", "cost", *AVOIDED)
 
 
+def _benefits(totals: Mapping[str, float], time_of_day: str | None) -> list[str]:
+    """What a ranking may rest on, the best first: lives, and money only where there are none."""
+    peopled = [time for time in TIMES if totals.get("residents") or totals.get(f"occupants_{time}")]
+    offered = {
+        f"deaths_avoided_{time_of_day}": time_of_day in peopled,
+        f"deaths_avoided_{WHOLE_DAY}": peopled,
+        "loss_avoided": totals.get("value"),
+        "collapsed_avoided": True,
+    }
+    return [name for name, there in offered.items() if there]
+
+
 class Priorities:
     """One retrofit under one scenario."""
 
-    def __init__(self, job: Job, retrofit: Retrofit, scenario: str) -> None:
+    def __init__(self, job: Job, retrofit: Retrofit, scenario: Scenario) -> None:
         self._retrofit = retrofit
-        self._scenario = scenario
+        self._scenario = scenario.id
         self._units = job.facts.units
         self._typologies = typology_names(job.facts.mixes)
         self._by_unit, self._by_typology = Sums(len(self._units)), Sums(len(self._typologies))
-        self._queue: pd.DataFrame | None = None
         self._values_met: set[tuple[str, str]] = set()
-        # Lives come first; money only where the inventory has no people.
-        totals = job.facts.totals
-        self._benefit = "collapsed_avoided"
-        if totals.get("residents") or totals.get("occupants_night"):
-            self._benefit = "deaths_avoided_night"
-        elif totals.get("occupants_day"):
-            self._benefit = "deaths_avoided_day"
-        elif totals.get("value"):
-            self._benefit = "loss_avoided"
+        self._queues: dict[str, pd.DataFrame] = {}
+        self._benefits = _benefits(job.facts.totals, scenario.time_of_day)
+
+    @property
+    def _benefit(self) -> str:
+        """The first that is known for some treated building."""
+        known = (name for name in self._benefits if not np.isnan(self._by_unit[name]).all())
+        return next(known, self._benefits[0])
 
     def add(self, benefits: Benefits) -> None:
-        """Only the buildings that the budget reaches are kept, with the first that it does not."""
         self._values_met |= benefits.values_met
         self._by_unit.merge(benefits.by_unit)
         self._by_typology.merge(benefits.by_typology)
-        budget, found = self._retrofit.budget or 0, self._rated(benefits.buildings)
+        # A later chunk may yet give a benefit that comes before the present one.
+        for name in self._benefits[: self._benefits.index(self._benefit) + 1]:
+            self._enqueue(benefits.buildings, name)
+
+    def _enqueue(self, buildings: pd.DataFrame, benefit: str) -> None:
+        """Only the buildings that the budget reaches are kept, with the first that it does not."""
+        budget, found = self._retrofit.budget or 0, self._rated(buildings, benefit)
         affordable = found["cost"] <= budget * found["buildings"].clip(lower=1)
         worthwhile = found[(found["benefit_per_million"] > 0) & affordable]
-        queue = pd.concat([self._queue, worthwhile], ignore_index=True)
+        queue = pd.concat([self._queues.get(benefit), worthwhile], ignore_index=True)
         queue = queue.sort_values("benefit_per_million", ascending=False, kind="stable")
-        self._queue = queue[queue["cost"].cumsum().shift(fill_value=0) <= budget]
+        self._queues[benefit] = queue[queue["cost"].cumsum().shift(fill_value=0) <= budget]
 
     def tables(self, problems: Problems) -> dict[str, pd.DataFrame]:
         for name, values in self._retrofit.where.items():
@@ -69,8 +87,7 @@ class Priorities:
 
     def _funded(self) -> pd.DataFrame:
         """Of the row at which the budget ends, the whole buildings that it still pays for."""
-        assert self._queue is not None
-        queue = self._queue.reset_index(drop=True)
+        queue = self._queues[self._benefit].reset_index(drop=True)
         left = (self._retrofit.budget or 0) - queue["cost"].cumsum().shift(fill_value=0)
         paid = np.floor(queue["buildings"] * left / queue["cost"] + 1e-9) / queue["buildings"]
         share = paid.where(left < queue["cost"], 1.0)
@@ -81,11 +98,11 @@ class Priorities:
 
     def _table(self, sums: Sums) -> pd.DataFrame:
         table = pd.DataFrame({name: sums[name] for name in _SUMMED})
-        return self._rated(table.assign(buildings=sums.count("buildings")))
+        return self._rated(table.assign(buildings=sums.count("buildings")), self._benefit)
 
-    def _rated(self, table: pd.DataFrame) -> pd.DataFrame:
-        per_million = 1e6 * ratio(table[self._benefit].to_numpy(), table["cost"].to_numpy())
-        table = table.assign(benefit=self._benefit, benefit_per_million=per_million)
+    def _rated(self, table: pd.DataFrame, benefit: str) -> pd.DataFrame:
+        per_million = 1e6 * ratio(table[benefit].to_numpy(), table["cost"].to_numpy())
+        table = table.assign(benefit=benefit, benefit_per_million=per_million)
         table.insert(0, "scenario", self._scenario)
         table.insert(0, "retrofit", self._retrofit.id)
         return table

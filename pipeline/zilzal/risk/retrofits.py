@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from zilzal.arrays import Bools, Floats
+from zilzal.consequences.people import TIMES
 from zilzal.damage.method import DamageMethod
 from zilzal.errors import Kind, Problem
 from zilzal.files.tables.table import among, as_text
 from zilzal.matching import fold_code, match, suggestion
 from zilzal.problems import Problems
+from zilzal.results import WHOLE_DAY, whole_day
 from zilzal.risk.exposure import Exposed, Exposure, Job
 from zilzal.risk.figure_rates import FigureRates
 from zilzal.risk.sums import Sums
@@ -20,8 +22,7 @@ from zilzal.study.retrofits import Retrofit
 from zilzal.town import Facts
 
 AVOIDED = {
-    "deaths_avoided_night": "deaths_night",
-    "deaths_avoided_day": "deaths_day",
+    **{f"deaths_avoided_{time}": f"deaths_{time}" for time in (*TIMES, WHOLE_DAY)},
     "homeless_avoided": "homeless",
     "loss_avoided": "loss",
     "collapsed_avoided": "collapsed",
@@ -148,10 +149,12 @@ def benefits_of(
     cost = after.amounts["count"] * (retrofit.cost_per_building or np.nan)
     if retrofit.cost_per_m2:
         cost = after.amounts["weight"] * retrofit.cost_per_m2
+    saved = {n: before[n][treated] - figures[n] for n in AVOIDED.values() if n in figures}
+    saved[f"deaths_{WHOLE_DAY}"] = whole_day([saved[f"deaths_{time}"] for time in TIMES])
     columns = {
         "buildings": after.amounts["count"],
         "cost": cost,
-        **{name: before[figure][treated] - figures[figure] for name, figure in AVOIDED.items()},
+        **{name: saved[figure] for name, figure in AVOIDED.items()},
     }
     by_unit, by_typology = Sums(len(job.facts.units)), Sums(len(typology_names(job.facts.mixes)))
     by_unit.add(rows["_unit"].to_numpy()[parts.row], columns)

@@ -9,9 +9,10 @@ import pandas as pd
 from zilzal.arrays import Floats
 from zilzal.consequences.model import FIGURES
 from zilzal.consequences.people import TIMES
-from zilzal.risk.alert import alert_of
+from zilzal.results import WHOLE_DAY, leading_time, whole_day
+from zilzal.risk.alert import STAND_INS, alert_of, uncounted_damage
 from zilzal.risk.branches import BOUNDS, branches_of
-from zilzal.risk.chunk import AT_STAKE, UNCOUNTED_COLLAPSES, ChunkResult
+from zilzal.risk.chunk import ChunkResult
 from zilzal.risk.exposure import Job
 from zilzal.risk.figure_rates import DAMAGED_WEIGHT, INJURED, additive_figures
 from zilzal.risk.inspections.correction import DRAWS
@@ -19,10 +20,12 @@ from zilzal.risk.inspections.ranges import UpdatedRanges
 from zilzal.risk.likely_ranges import chances_of_deaths, likely_ranges
 from zilzal.risk.sums import Sums, ratio
 from zilzal.risk.typology_split import typology_names
+from zilzal.study.shaking import Scenario
 
 RANGED = ("severe", *FIGURES, *INJURED)
 _GIVEN = ("residents", "residents_unassessed", "area_m2", "value")
 PERCENTILES = (16, 50, 84)
+_DAILY_DEATHS = f"deaths_{WHOLE_DAY}"
 
 
 def weighted_percentiles(values: Floats, weights: Floats) -> list[Floats]:
@@ -36,9 +39,9 @@ def weighted_percentiles(values: Floats, weights: Floats) -> list[Floats]:
 class Totals:
     """Chunks are added in their own order, so the sums do not depend on who computed them."""
 
-    def __init__(self, job: Job, scenario: str) -> None:
+    def __init__(self, job: Job, scenario: Scenario) -> None:
         self._job = job
-        self._scenario = scenario
+        self._scenario, self._time = scenario.id, scenario.time_of_day
         self._states = job.method.scale.states
         self._figures = additive_figures(job.method.scale)
         self._branches = branches_of(job)
@@ -54,6 +57,7 @@ class Totals:
             self._weights, shape = np.full(DRAWS, 1 / DRAWS), (1, DRAWS, *shape[2:])
         self._samples = np.zeros(shape)
         self._lacking = dict.fromkeys(FIGURES, 0.0)
+        self._uncounted = dict.fromkeys(STAND_INS, 0.0)
 
     def add(self, result: ChunkResult) -> None:
         self._by_unit.merge(result.by_unit)
@@ -64,6 +68,8 @@ class Totals:
         self._by_branch[:, -1] += result.by_branch.sum(axis=1)
         for name, buildings in result.lacking.items():
             self._lacking[name] += buildings
+        for name, buildings in uncounted_damage(result.buildings, self._time).items():
+            self._uncounted[name] += buildings
 
     def incomplete(self) -> dict[str, float]:
         """For each figure that has a total, the assessed buildings that it leaves out."""
@@ -73,9 +79,14 @@ class Totals:
     def tables(self) -> dict[str, pd.DataFrame]:
         sums, update = self._by_unit.with_total(), self._job.update
         units = pd.DataFrame(self._unit_columns(sums))
-        harm = "deaths_night" if sums["deaths_night"][-1] > 0 else DAMAGED_WEIGHT
-        alert, basis = alert_of(units.iloc[-1].to_dict(), sums[UNCOUNTED_COLLAPSES][-1])
+        whole, deaths = units.iloc[-1].to_dict(), f"deaths_{self._time or WHOLE_DAY}"
+        harm = deaths if whole[deaths] > 0 else DAMAGED_WEIGHT
+        leading = leading_time(self._time, whole)
+        unassessed = ratio(sums.count("buildings_unassessed"), sums.count("buildings"))[-1]
+        alert, basis = alert_of(whole[f"deaths_{leading}"], self._uncounted, unassessed)
         town = {
+            "time_of_day": pd.array([self._time], dtype="str"),
+            "leading_time": leading,
             "harm_measure": "mdr_pct" if harm == DAMAGED_WEIGHT else harm,
             "alert": pd.array([alert], dtype="str"),
             "alert_basis": pd.array([basis], dtype="str"),
@@ -83,7 +94,7 @@ class Totals:
             **{f"inspected_{way}": n for way, n in (update.chosen if update else {}).items()},
         }
         summary = pd.concat([units.iloc[-1:].reset_index(drop=True), pd.DataFrame(town)], axis=1)
-        ranks = {**_shares_of_harm(sums[harm][:-1]), **_survey_gains(sums, harm)}
+        ranks = {**_shares_of_harm(_sum_of(sums, harm)[:-1]), **_survey_gains(sums, harm)}
         if update:
             doubt = units["unusable_uncertain"].where(sums["buildings_left"] > 0).to_numpy()[:-1]
             ranks["inspection_rank"] = _shares_of_harm(doubt)["harm_rank"]
@@ -118,6 +129,7 @@ class Totals:
         damage_ratios = self._figure(self._samples, "mdr_pct", sums).reshape(len(self._weights), -1)
         columns["mdr_std_pct"] = np.sqrt(self._weights @ (damage_ratios - columns["mdr_pct"]) ** 2)
         columns |= {name: sums[name] for name in RANGED}
+        columns[_DAILY_DEATHS] = _sum_of(sums, _DAILY_DEATHS)
         columns |= _rates(sums)
         ranged = {name: columns[name] for name in ("mdr_pct", *RANGED)}
         if self._job.update:
@@ -158,7 +170,8 @@ class Totals:
                 **{f"p_{s}": ratio(sums[f"n_{s}"], np.asarray(assessed)) for s in self._states},
                 "mdr_pct": _damage_ratio_pct(sums),
                 **{name: sums[name] for name in (*sums.means, "severe", *FIGURES)},
-                **_shares_of_harm(sums[harm]),
+                _DAILY_DEATHS: _sum_of(sums, _DAILY_DEATHS),
+                **_shares_of_harm(_sum_of(sums, harm)),
             }
         )
         return table.sort_values("typology", ignore_index=True)
@@ -171,6 +184,12 @@ class Totals:
         table.insert(0, "scenario", self._scenario)
         names = ("mdr_pct", *(f"n_{state}" for state in self._states), "severe", *FIGURES)
         return table.assign(**{n: self._figure(self._by_branch, n, sums).ravel() for n in names})
+
+
+def _sum_of(sums: Sums, name: str, suffix: str = "") -> Floats:
+    if name == _DAILY_DEATHS:
+        return whole_day([sums[f"deaths_{time}{suffix}"] for time in TIMES])
+    return sums[name + suffix]
 
 
 def _damage_ratio_pct(sums: Sums, bound: str = "") -> Floats:
@@ -194,7 +213,7 @@ def _survey_gains(sums: Sums, harm: str) -> Mapping[str, Floats]:
 
     A mix errs for a whole district at once, so the spreads of its buildings add up.
     """
-    gain = sums[f"{harm if harm in AT_STAKE else 'severe'}_at_stake"][:-1]
+    gain = _sum_of(sums, "severe" if harm == DAMAGED_WEIGHT else harm, "_at_stake")[:-1]
     return {"survey_gain": gain, "survey_rank": _shares_of_harm(gain)["harm_rank"]}
 
 

@@ -1,11 +1,13 @@
 """The `[ground_motion]` and `[[scenarios]]` sections."""
 
+import datetime
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
+from zilzal.study.damage import Time
 from zilzal.study.ruptures import Latitude, Longitude, Magnitude, RuptureSettings
 from zilzal.study.sections import File, Section, Source, SourceOrPath, Weights
 
@@ -20,6 +22,11 @@ ScenarioKind = Literal[
     "gmfs",
 ]  # fmt: skip
 KINDS: tuple[ScenarioKind, ...] = get_args(ScenarioKind)
+_TIMES: tuple[Time, ...] = get_args(Time)
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)[t ])?(?P<hour>\d\d?)[:h](?P<minute>\d\d)(:[0-5]\d(\.\d+)?)?"
+    r" ?(?P<zone>z|utc|gmt|[+-]\d\d(:?\d\d)?)?"
+)
 
 
 def highest_credible(measure: str) -> float:
@@ -52,6 +59,26 @@ def _as_degrees(value: Any) -> Any:
         low, high = sorted(degree_of(end) for end in ends)
         return [low + step for step in range(int(high - low) + 1)]
     return [degree_of(value)]
+
+
+def _as_time(value: Any) -> str:
+    """One of three forms: `2003-05-21T19:44`, `19:44`, or a time of day's name."""
+    text = str(value).strip().lower()
+    if text in _TIMES:
+        return text
+    if not (found := _CLOCK.fullmatch(text)):
+        raise ValueError(
+            'give the local hour, as "19:44" or "2003-05-21T19:44", or "night", "day" or "commute"'
+        )
+    if found["zone"]:
+        raise ValueError(
+            "give the hour on the town's clocks, with no time zone: 18:44 UTC is 19:44 in Algeria"
+        )
+    try:
+        clock = f"{datetime.time(int(found['hour']), int(found['minute'])):%H:%M}"
+        return f"{datetime.date.fromisoformat(found['date'])}T{clock}" if found["date"] else clock
+    except ValueError:
+        raise ValueError("there is no such date or hour") from None
 
 
 def _as_zone(value: Any) -> Any:
@@ -185,6 +212,8 @@ class Scenario(Section):
 
     id: str
     name: str = ""
+    time: Annotated[str, BeforeValidator(_as_time)] | None = None
+    """When it strikes, in local time."""
     rupture: RuptureSettings | None = None
     earthquake: str | None = None
     """One of the table `earthquakes`."""
@@ -220,6 +249,14 @@ class Scenario(Section):
     @property
     def intensity(self) -> float | None:
         return self.degrees[0] if self.degrees else None
+
+    @property
+    def time_of_day(self) -> Time | None:
+        """Day is from 10 to 18 h, night from 22 to 6 h, and the rest is commuting time."""
+        if self.time is None or self.time in _TIMES:
+            return self.time
+        hour = int(self.time[-5:-3])
+        return "day" if 10 <= hour < 18 else "commute" if 6 <= hour < 22 else "night"
 
     @property
     def kind(self) -> ScenarioKind:

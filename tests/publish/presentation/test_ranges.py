@@ -102,10 +102,11 @@ def test_an_estimate_stands_beside_its_range():
 
 
 def test_without_occupants_the_alert_says_that_it_counts_collapses():
-    summary = {"deaths_night": None, "alert": "orange", "alert_basis": "collapsed"}
+    summary = {"leading_time": "night", "alert": "orange", "alert_basis": "collapsed"}
     assert alert(summary).level == "orange"
     assert alert_reason(summary, ENGLISH) == (
-        "Best estimate of collapsed buildings: 100 or more. Deaths could not be estimated."
+        "Collapsed buildings whose occupants are unknown: 100 or more. "
+        "Deaths could not be estimated."
     )
 
 

@@ -59,14 +59,13 @@ def test_page_one_stands_alone(town):
     for part in (
         "Test town",
         "An earthquake of magnitude 6.6 strikes 7 km south of Boû Arfa",
-        "Red alert Best estimate of the share of residents made homeless: 50% or more.",
+        "Orange alert Best estimate of deaths at night: 100 or more. Homeless people: ",
         "Buildings assessed 95% 114 of 120",
         "Mean damage ratio",
         "Invented data",
     ):
         assert part in page
-    assert results.headline.summary["homeless"] > results.headline.summary["residents"] / 2
-    worst = results.headline.geounits.sort_values("deaths_night", ascending=False)["name"]
+    worst = results.headline.geounits.sort_values("deaths_24h", ascending=False)["name"]
     table = page[page.index("Worst-hit districts") :]
     assert re.findall("West|Centre|East", table)[:3] == list(worst)
 

@@ -68,7 +68,8 @@ class Dependencies:
         """With the ground and the town's bounds, this is all that a scenario's shaking rests on."""
         names = ("site", "damage", "tables", "ground_motion", "accept_implausible")
         sections = {name: self._settings[name] for name in names}
-        sections |= {"calibrated": self._study.is_calibrated, "scenario": scenario.model_dump()}
+        earthquake = scenario.model_dump(exclude={"time"})
+        sections |= {"calibrated": self._study.is_calibrated, "scenario": earthquake}
         return {"code": computing_digest(), **self._parts(sections)}
 
     def outputs(self) -> Parts:

@@ -10,7 +10,7 @@ from zilzal.publish.drawing.canvas import Canvas, Marker, Paint
 from zilzal.publish.drawing.lettering import GREY, INK, Style, wrap
 from zilzal.publish.presentation.alert import LEVELS
 from zilzal.publish.presentation.language import N_
-from zilzal.publish.presentation.ranges import Row, chance_text, known
+from zilzal.publish.presentation.ranges import Row, chance_text
 from zilzal.results import ALERT_LIMITS, DEATH_THRESHOLDS, PastEarthquake
 
 _PLACES = (N_("El Asnam"), N_("Constantine"), N_("Chenoua"), N_("Mascara"), N_("Boumerdès"))
@@ -19,12 +19,6 @@ _ROWS = 3
 """Of names of past earthquakes."""
 
 Flag = tuple[float, str, float, int]
-
-
-def worse_time(summary: Row) -> str | None:
-    """Night or day, whichever has more deaths. None where neither is known."""
-    times = [time for time in ("night", "day") if known(summary.get(f"deaths_{time}"))]
-    return max(times, key=lambda time: summary[f"deaths_{time}"], default=None)
 
 
 def toll_chances(canvas: Canvas, summary: Row, time: str, past: Sequence[PastEarthquake]) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from zilzal.errors import Kind, Problem
 from zilzal.publish.data.result_tables import facility_rows, result_tables
-from zilzal.publish.presentation.alert import alert
+from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
 from zilzal.publish.presentation.labels import code_labels, column_label, table_label
 from zilzal.publish.presentation.ranges import estimate_text
 from zilzal.publish.presentation.screen_context import local_names
@@ -25,6 +25,7 @@ MOST_ROWS = 1_048_575
 """What a sheet holds under its headings."""
 
 _RETROFIT_TABLES = ("retrofit_totals", "retrofits", "retrofit_typologies", "retrofit_buildings")
+_CODED = ("kind", "severity", "alert", "time_of_day", "leading_time")
 _HEADING = {"bold": True, "text_wrap": True, "bg_color": "#1f3a5f", "font_color": "#ffffff"}
 _WIDTHS = {"name": 26, "typology": 18, "kind": 24, "file": 22, "message": 70, "remedy": 60}
 _WIDTHS |= {"benefit": 26, "harm_measure": 24}
@@ -82,7 +83,7 @@ def _sheets(results: Results, look: Look) -> dict[str, pd.DataFrame]:
         table = table.dropna(axis="columns", how="all") if len(table) else table.copy()
         if "geounit" in table:
             table.insert(table.columns.get_loc("geounit") + 1, "name", table["geounit"].map(names))
-        for column in table.columns.intersection(["kind", "severity", "alert"]):
+        for column in table.columns.intersection(_CODED):
             table[column] = table[column].map(code_labels(column, language))
         for column in table.columns.intersection(["benefit", "harm_measure", "alert_basis"]):
             table[column] = table[column].map(
@@ -159,16 +160,19 @@ class _SheetWriter:
         columns = ["buildings", "buildings_unassessed", *estimates(results)]
         sheet.set_row(3, 48)
         sheet.write_string(3, 0, language.text("Scenario"), self._format(**_HEADING))
-        for row, column in enumerate(columns, 5):
+        sheet.set_row(5, 78)
+        for row, column in enumerate(columns, 6):
             sheet.write_string(row, 0, self._label(column), label)
         for place, scenario in enumerate(scenarios, 1):
             summary, level = scenario.summary, alert(scenario.summary)
             sheet.write_string(3, place, _plain(scenario_caption(scenario, language)), heading)
-            tint = self._format(bg_color=level.colour, font_color=level.ink, align="center")
-            sheet.write_string(4, place, language.text(level.name), tint)
+            tint = {"bg_color": level.colour, "font_color": level.ink, "align": "center"}
+            sheet.write_string(4, place, language.text(level.name), self._format(**tint, bold=True))
+            reason = f"{alert_reason(summary, language)} {beside_alert(summary, language)}"
+            sheet.write_string(5, place, reason, self._format(**tint, text_wrap=True, font_size=9))
             texts = [language.number(summary[column]) for column in columns[:2]]
             texts += [estimate_text(summary, column, language) for column in columns[2:]]
-            for row, text in enumerate(texts, 5):
+            for row, text in enumerate(texts, 6):
                 sheet.write_string(row, place, text, figure)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD99"})
         said: dict[str, list[str]] = {}
@@ -180,7 +184,7 @@ class _SheetWriter:
             for remark, names in said.items()
         ]
         stored = language.text("The other sheets hold unrounded values, for calculation only.")
-        for row, remark in enumerate([*notes, stored], len(columns) + 6):
+        for row, remark in enumerate([*notes, stored], len(columns) + 7):
             self._paragraph(sheet, row, remark, font_color="#5c5c5c")
 
     def _paragraph(self, sheet: Any, row: int, text: str, **font: Any) -> None:

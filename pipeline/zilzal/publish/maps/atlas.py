@@ -215,7 +215,8 @@ def _reach(results: Results, plane: Plane, extent: Extent) -> Extent:
 
 def _trimmed(scenario: ScenarioResult, look: Look) -> ScenarioResult:
     """Without the columns, branches and rasters that no map or chart shows."""
-    columns = {*ADDITIVE, *look.shaking, *(theme.column for theme in look.themes.values())}
+    mapped = (theme.at(scenario.leading_time).column for theme in look.themes.values())
+    columns = {*ADDITIVE, *look.shaking, *mapped}
     shaking = look.shaking_of(scenario)
     return replace(
         scenario,

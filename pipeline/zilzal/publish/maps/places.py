@@ -13,6 +13,7 @@ from zilzal.publish.drawing.lettering import ACCENT, Style
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.cells import ADDITIVE
 from zilzal.publish.maps.frame import Frame
+from zilzal.results import whole_day
 
 _TOWN = Marker("o", 4.5, "#ffffff", width=0.8)
 _SQUARE = Paint(None, ACCENT, 0.9)
@@ -22,7 +23,7 @@ _NAMED_WITHIN_M = 2000
 
 
 def ranked_places(atlas: Atlas, scenario_id: str) -> list[dict[str, Any]]:
-    """The worst places, the worst first. There are none where the study has several geounits.
+    """The worst places, ranked as geounits are. There are none where the study has several.
 
     Each has `name`, `buildings` and the figures that add up, such as `deaths_night`, `deaths_day`,
     `homeless`, `collapsed` and `unusable`. A figure that is not known is NaN.
@@ -58,11 +59,15 @@ def _ranked(atlas: Atlas, scenario_id: str) -> pd.DataFrame:
     """By name, reference, and the town's row or the square's bounds."""
     if atlas.square_m is None:
         return pd.DataFrame()
-    table = atlas.scenarios[scenario_id].geounits.reindex(columns=ADDITIVE)
+    scenario = atlas.scenarios[scenario_id]
+    table = scenario.geounits.reindex(columns=ADDITIVE)
     keys = _places(atlas, atlas.square_m)
     codes, places = pd.factorize(pd.Series(keys, dtype=object))
     sums = table.groupby(codes).sum(min_count=1).set_axis(pd.Index(places, tupleize_cols=False))
-    deaths = sums[[f"deaths_{time}" for time in TIMES]].max(axis=1)
+    if time := scenario.settings.time_of_day:
+        deaths = sums[f"deaths_{time}"]
+    else:
+        deaths = pd.Series(whole_day([sums[f"deaths_{time}"].to_numpy() for time in TIMES]))
     order = np.lexsort([-harm.fillna(-1) for harm in (sums["severe"], sums["homeless"], deaths)])
     return sums.iloc[order].dropna(subset="severe").head(_MOST_RANKED)
 

@@ -15,6 +15,7 @@ from zilzal.arrays import Floats, Grid, Ints
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.buildings import MOST_DRAWN_SINGLY, Buildings, columns_shown
 from zilzal.publish.maps.remarks import figure_of, geounit_notes, inventory_notes, totals
+from zilzal.publish.presentation.hours import why_this_time
 from zilzal.publish.presentation.themes import Theme
 from zilzal.results import ScenarioResult
 
@@ -39,7 +40,10 @@ def read_theme(atlas: Atlas, scenario: ScenarioResult, theme: Theme) -> Reading:
     language, of_study = atlas.look.language, theme.id in STUDY_THEMES
     by_geounit, notes, labels = atlas.square_m is None, [], []
     if theme.level != "raster":
-        notes = [] if of_study else inventory_notes(scenario, language)
+        notes = (
+            why_this_time(scenario.summary, language) if theme.time == scenario.leading_time else []
+        )
+        notes += [] if of_study else inventory_notes(scenario, language)
         notes += geounit_notes(atlas, scenario, theme)
     elif by_geounit:
         notes = [language.text("A figure under a name is the mean over its buildings.")]

@@ -7,6 +7,7 @@ from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.bearings import length_text
 from zilzal.publish.maps.geography import Extent
 from zilzal.publish.presentation.caveats import inspections_said
+from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.labels import time_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import (
@@ -49,7 +50,8 @@ def totals(scenario: ScenarioResult, theme: Theme, language: Language) -> list[t
             return figure_of(column, summary[column], language)
         return estimate_text(summary, column, language)
 
-    rows = [(time_label(time, language), text(column)) for time, column in theme.times.items()]
+    times = [time for time in leading_first(theme.time) if time in theme.times]
+    rows = [(time_label(time, language), text(theme.times[time])) for time in times]
     if len({figure for _, figure in rows}) > 1 or len(rows) == 1:
         return rows
     mean = theme.column == "mdr_pct" or theme.id in RATES

@@ -18,7 +18,7 @@ from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import geounit_notes, setting_notes
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.ranges import figure_text, known
-from zilzal.publish.presentation.themes import Theme
+from zilzal.publish.presentation.themes import Theme, retrofit_theme
 
 
 def has_retrofit_map(atlas: Atlas, scenario_id: str, retrofit_id: str) -> bool:
@@ -35,11 +35,11 @@ def _has_polygons(atlas: Atlas) -> bool:
 
 def retrofit_map(atlas: Atlas, scenario_id: str, retrofit_id: str) -> Drawing:
     """Geounits by benefit, with their ranks, and the buildings that a budget reaches."""
-    theme = atlas.look.retrofits[retrofit_id]
     totals, geounits, chosen = (
         table[(table["retrofit"] == retrofit_id) & (table["scenario"] == scenario_id)]
         for table in (atlas.retrofits.totals, atlas.retrofits.geounits, atlas.retrofits.buildings)
     )
+    theme = retrofit_theme(atlas.look.retrofits[retrofit_id], totals)
     shown = atlas.showing([scenario_id], theme)
     rows = totals, geounits, chosen[["lon", "lat"]]
     return partial(_retrofit_map, atlas=shown, scenario_id=scenario_id, theme=theme, rows=rows)

@@ -33,12 +33,13 @@ _MOST_READINGS_NAMED = 60
 
 
 def theme_of(atlas: Atlas, scenario_id: str, theme_id: str) -> Theme | None:
-    """The theme, or None where this scenario has no figure for it anywhere."""
+    """The theme at the scenario's leading time, or None where it has no figure anywhere."""
     scenario, theme = atlas.scenarios[scenario_id], atlas.look.themes.get(theme_id)
     if theme is None or atlas.extent is None:
         return None
     if theme_id == "shaking":
         return atlas.look.shaking_of(scenario)
+    theme = theme.at(scenario.leading_time)
     column = theme.column if theme.level == "geounit" else "mdr_pct"
     has_figures = column in scenario.geounits and scenario.geounits[column].notna().any()
     return theme if theme_id in STUDY_THEMES or has_figures else None

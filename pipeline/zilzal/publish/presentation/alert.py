@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.language import N_, Language
-from zilzal.publish.presentation.ranges import Row, known
+from zilzal.publish.presentation.ranges import Row, figure_text, known
 from zilzal.results import ALERT_LIMITS
 
 
@@ -29,11 +30,9 @@ UNRATED = Alert("none", N_("Not rated"), "#d9d9d9", "#1a1a1a")
 
 
 _REASONS = {
-    "deaths": N_("Best estimate of deaths, at the worse time of day: {band}."),
-    "homeless": N_("Best estimate of homeless people: {band}."),
-    "homeless_pct": N_("Best estimate of the share of residents made homeless: {band}."),
-    "collapsed": N_("Best estimate of collapsed buildings: {band}."),
-    "severe": N_("Best estimate of severely damaged buildings: {band}."),
+    "deaths": N_("Best estimate of deaths {when}: {band}."),
+    "collapsed": N_("Collapsed buildings whose occupants are unknown: {band}."),
+    "severe": N_("Severely damaged buildings whose occupants are unknown: {band}."),
 }
 
 
@@ -47,13 +46,24 @@ def alert_reason(summary: Row, language: Language) -> str:
     if level is UNRATED:
         return language.text("Too few buildings could be assessed.")
     basis, rank = summary["alert_basis"], LEVELS.index(level)
-    write = language.percent if basis == "homeless_pct" else language.number
-    limit = write(ALERT_LIMITS[basis][max(rank - 1, 0)])
+    limit = language.number(ALERT_LIMITS[basis][max(rank - 1, 0)])
     if rank:
         band = language.text("{limit} or more", limit=limit)
     else:
         band = language.text("fewer than {limit}", limit=limit)
-    reason = language.text(_REASONS[basis], band=band)
-    if any(known(summary.get(f"deaths_{time}")) for time in ("night", "day")):
+    time = summary["leading_time"]
+    reason = language.text(_REASONS[basis], band=band, when=language.text(TIME_NAMES[time]))
+    if known(summary.get(f"deaths_{time}")):
         return reason
-    return f"{reason} {language.text('Deaths could not be estimated.')}"
+    return " ".join([reason, language.text("Deaths could not be estimated.")])
+
+
+def beside_alert(summary: Row, language: Language) -> str:
+    """The homeless and the collapses, which a colour that is set by deaths does not tell."""
+    homeless, collapsed = (figure_text(summary[n], language) for n in ("homeless", "collapsed"))
+    return " ".join(
+        [
+            language.text("Homeless people: {count}.", count=homeless.removesuffix(".")),
+            language.text("Collapsed buildings: {count}.", count=collapsed.removesuffix(".")),
+        ]
+    )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from zilzal.errors import Kind
+from zilzal.publish.presentation.hours import timed
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import known
 from zilzal.results import Results, ScenarioResult
@@ -15,6 +16,7 @@ _SAID_ELSEWHERE = (Kind.UNASSESSED, Kind.UNASSIGNED, Kind.SELECTION, Kind.BASEMA
 _GAPS = {
     "deaths_night": N_("casualties at night ({count})"),
     "deaths_day": N_("casualties by day ({count})"),
+    "deaths_commute": N_("casualties at commuting time ({count})"),
     "homeless": N_("homeless people ({count})"),
     "loss": N_("repair cost ({count})"),
     "debris_t": N_("debris ({count})"),
@@ -87,9 +89,10 @@ def shortfalls(scenario: ScenarioResult, language: Language) -> list[str]:
         if known(residents := summary.get("residents_unassessed")) and residents:
             people = _at_least_one(residents, language)
             sentences[-1] += " " + language.text("Their residents: {count}.", count=people)
+    tolls = timed(scenario, ("deaths_{shown}", "homeless"))
     gaps = [
-        language.text(message, count=_at_least_one(count, language))
-        for figure, message in _GAPS.items()
+        language.text(_GAPS[figure], count=_at_least_one(count, language))
+        for figure in (*tolls, "loss", "debris_t")
         if (count := scenario.incomplete.get(figure))
     ]
     if gaps:
@@ -100,7 +103,6 @@ def shortfalls(scenario: ScenarioResult, language: Language) -> list[str]:
                 figures=language.join(gaps),
             )
         )
-    tolls = ("deaths_night", "deaths_day", "homeless")
     if known(summary.get("mdr_pct")) and not all(known(summary.get(name)) for name in tolls):
         sentences.append(
             language.text(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from zilzal.publish.presentation.alert import LEVELS
 from zilzal.publish.presentation.language import N_, Language, catalogue
+from zilzal.results import WHOLE_DAY
 
 _STATES = {
     "none": N_("No damage"),
@@ -29,6 +30,7 @@ _AT_TIMES = {
     "night": N_("{figure}, at night"),
     "day": N_("{figure}, by day"),
     "commute": N_("{figure}, at commuting time"),
+    WHOLE_DAY: N_("{figure}, mean over 24 hours"),
 }
 
 _ENDS = {
@@ -124,6 +126,8 @@ _COLUMNS = {
     "deaths": N_("Deaths"),
     "harm_share_pct": N_("Share of the harm (%)"),
     "harm_rank": N_("Rank by harm"),
+    "time_of_day": N_("Time of day"),
+    "leading_time": N_("Time of day that sets the alert"),
     "alert": N_("Alert"),
     "alert_basis": N_("Alert set by"),
     "severe_pct": N_("Severely damaged buildings (%)"),
@@ -236,6 +240,8 @@ _CODES = {
     "kind": _KINDS,
     "category": _FACILITIES,
     "alert": {level.level: level.name for level in LEVELS},
+    "time_of_day": _TIMES,
+    "leading_time": _TIMES,
     "severity": _SEVERITIES,
 }
 

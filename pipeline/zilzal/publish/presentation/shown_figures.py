@@ -1,7 +1,7 @@
 """Which figures the web map and the workbook put before a reader, and to how many decimals."""
 
-from zilzal.consequences.people import TIMES
 from zilzal.publish.presentation.caveats import doubts, inspections_said, range_meaning, shortfalls
+from zilzal.publish.presentation.hours import leading_first, why_this_time
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known
 from zilzal.publish.presentation.suppositions import suppositions
@@ -38,9 +38,10 @@ def estimates(results: Results) -> dict[str, str | None]:
 
     One that is null in every scenario is left out.
     """
+    times = leading_first(results.headline.leading_time)
     columns: dict[str, str | None] = {
         **dict.fromkeys(_ESTIMATES),
-        **{f"{figure}_{time}": time for figure in _BY_TIME for time in TIMES},
+        **{f"{figure}_{time}": time for figure in _BY_TIME for time in times},
         **dict.fromkeys(_MATERIAL),
     }
     summaries = [scenario.summary for scenario in results.scenarios]
@@ -48,8 +49,9 @@ def estimates(results: Results) -> dict[str, str | None]:
 
 
 def remarks(results: Results, scenario: ScenarioResult, language: Language) -> list[str]:
-    """What the totals lack, and what their ranges cover and leave out."""
+    """Which time of day leads, what the totals lack, and what their ranges cover."""
     return [
+        *why_this_time(scenario.summary, language),
         *inspections_said(scenario, language),
         *suppositions(results, scenario, language),
         *shortfalls(scenario, language),

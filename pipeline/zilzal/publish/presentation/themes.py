@@ -17,6 +17,7 @@ from zilzal.publish.presentation.class_breaks import (
     fitted_breaks,
     range_labels,
 )
+from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.labels import column_label, state_label
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.style import Colours, Style, load_style
@@ -24,8 +25,6 @@ from zilzal.results import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS
 
 Level = Literal["geounit", "building", "raster"]
-
-TIME_NAMES = {"night": N_("at night"), "day": N_("by day"), "commute": N_("at commuting time")}
 
 # Theme, column (or its stem, where it has times of day), title and unit.
 _SUMS = (
@@ -86,6 +85,10 @@ class Theme:
         """The time of day that `column` is for."""
         return next((time for time, column in self.times.items() if column == self.column), None)
 
+    def at(self, time: str) -> "Theme":
+        """For that time of day, if it has figures for it."""
+        return replace(self, column=self.times.get(time, self.column))
+
 
 @dataclass(frozen=True, eq=False)
 class Look:
@@ -97,7 +100,7 @@ class Look:
     categories: tuple[str, ...]
     """Colours for things that have no order."""
     themes: dict[str, Theme]
-    """By id. A theme whose figure is null everywhere is left out."""
+    """By id, at the headline's leading time. One whose figure is null everywhere is left out."""
     shaking: dict[str, Theme]
     """A `shaking` theme for each measure. The first is the one in `themes`."""
     regional: dict[str, Theme]
@@ -105,7 +108,7 @@ class Look:
     states: Classes
     """The damage states' colours and names."""
     retrofits: dict[str, Theme]
-    """By retrofit id. The column is one of `RetrofitResults.geounits`."""
+    """By retrofit id. The column is one of `RetrofitResults.geounits`; see `retrofit_theme`."""
     kept: Kept = field(default_factory=Kept)
 
     def only(self, *theme_ids: str) -> "Look":
@@ -143,12 +146,20 @@ def make_look(results: Results, lang: str = "en", basemap: str | None = None) ->
         basemap=basemap,
         colours=maker.style.colours,
         categories=tuple(maker.style.ramps["categories"]),
-        themes={theme.id: theme for theme in themes},
+        themes={theme.id: theme.at(results.headline.leading_time) for theme in themes},
         shaking=shaking,
         regional={measure: maker.shaking(measure, regional=True) for measure in shaking},
         states=states,
         retrofits=dict(maker.retrofits()),
     )
+
+
+def retrofit_theme(theme: Theme, rows: pd.DataFrame) -> Theme:
+    """For one scenario's rows. Works with no cost show their benefit, which follows its time."""
+    benefits = rows["benefit"].dropna()
+    if theme.column == "benefit_per_million" or benefits.empty:
+        return theme
+    return replace(theme, column=benefits.iloc[0])
 
 
 def _shakes(scenario: ScenarioResult, measure: str) -> bool:
@@ -203,22 +214,19 @@ class _ThemeMaker:
             times = {t: f"{stem}_{t}" for t in TIMES if self.figures(f"{stem}_{t}").size}
             columns = list(times.values()) or [stem]
             if (figures := self.figures(*columns)).size:
-                # A school has nobody in it at night: its map is for the day.
-                column = next((c for c in columns if self.figures(c).any()), columns[0])
                 classes = self.ranges(name, fitted_breaks(figures, 7, finest=1), zero=True)
                 heading = self._priced(unit) if name == "loss" else self.language.text(unit)
                 title = self.language.text(title)
-                yield Theme(name, "geounit", column, title, heading, classes, times)
+                yield Theme(name, "geounit", columns[0], title, heading, classes, times)
 
     def rates(self) -> Iterable[Theme]:
         for name, (stem, title, unit) in RATES.items():
             times = {t: f"{stem}_{t}" for t in TIMES if self.figures(f"{stem}_{t}").size}
             columns = list(times.values()) or [stem]
             if (figures := self.figures(*columns)).size:
-                column = next((c for c in columns if self.figures(c).any()), columns[0])
                 classes = self.ranges(name, fitted_breaks(figures, 7, finest=0.01), zero=True)
                 words = self.language.text(title), self.language.text(unit)
-                yield Theme(name, "geounit", column, *words, classes, times)
+                yield Theme(name, "geounit", columns[0], *words, classes, times)
 
     def vs30(self, values: Floats) -> Theme:
         """Classes of ground where the study spans most of them, else steps that show its range."""
@@ -295,7 +303,8 @@ class _ThemeMaker:
                 if costed
                 else self.language.text(_UNCOSTED_BENEFITS[harm])
             )
-            breaks = fitted_breaks(rows[column].to_numpy(float, na_value=np.nan), 7)
+            columns = [column] if costed else list(dict.fromkeys(benefits))
+            breaks = fitted_breaks(rows[columns].to_numpy(float, na_value=np.nan).ravel(), 7)
             title = self.language.text("Retrofit priorities")
             classes = self.ranges("retrofit", breaks)
             yield retrofit.id, Theme("retrofit", "geounit", column, title, unit, classes)

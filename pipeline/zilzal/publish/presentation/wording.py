@@ -9,6 +9,7 @@ from pyproj import Geod
 
 from zilzal.gazetteer import towns_within
 from zilzal.hazard.shaking import RuptureOutline
+from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.results import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS, degree_label
@@ -96,7 +97,23 @@ def scenario_size(scenario: ScenarioResult, language: Language) -> str:
 
 
 def scenario_caption(scenario: ScenarioResult, language: Language) -> str:
-    """For a heading: "Blida fault, magnitude 7.1"."""
+    """For a heading: "Blida fault, magnitude 7.1", and its time if it has one."""
+    time = scenario.settings.time
+    caption = _name_and_size(scenario, language)
+    return language.join([caption, _time_text(time, language)]) if time else caption
+
+
+def _time_text(time: str, language: Language) -> str:
+    if time in TIME_NAMES:
+        return language.text(TIME_NAMES[time])
+    date, _, clock = time.rpartition("T")
+    if not date:
+        return language.text("at {clock}", clock=clock)
+    parts = dict(zip(("year", "month", "day"), date.split("-"), strict=True))
+    return language.text("{year}-{month}-{day} at {clock}", clock=clock, **parts)
+
+
+def _name_and_size(scenario: ScenarioResult, language: Language) -> str:
     size = scenario_size(scenario, language)
     if scenario.settings.intensity is not None:
         # The name of a sweep's step ends with its degree, which the size says already.

@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 from zilzal.publish.data.geopackage import FILE, layers_of
 from zilzal.publish.data.geopackage_layers import Layer
 from zilzal.publish.data.geotiffs import RasterFile, raster_files
+from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.labels import column_label, table_label
-from zilzal.publish.presentation.themes import Look, Theme
+from zilzal.publish.presentation.themes import Look, Theme, retrofit_theme
 from zilzal.publish.presentation.wording import scenario_caption
 from zilzal.publish.qgis import renderers
 from zilzal.publish.qgis.layer_styles import LayerStyles
@@ -165,13 +166,14 @@ class _TreeMaker:
         name = scenario_caption(scenario, self.language)
         return Group(name, filled, on=scenario is self.results.headline)
 
-    def themes(self, level: str) -> list[Theme]:
+    def themes(self, level: str, scenario: ScenarioResult) -> list[Theme]:
         """The themes of one level, with each time of day as a theme of its own."""
+        times = leading_first(scenario.leading_time)
         return [
-            replace(theme, column=column)
+            each
             for theme in self.look.themes.values()
             if theme.level == level
-            for column in theme.times.values() or [theme.column]
+            for each in [theme.at(time) for time in times if time in theme.times] or [theme]
         ]
 
     def title(self, theme: Theme) -> str:
@@ -184,7 +186,7 @@ class _TreeMaker:
             return []
         themed = [
             replace(self.vector(layer, t.column, self.styles.geounits(t)), name=self.title(t))
-            for t in self.themes("geounit")
+            for t in self.themes("geounit", scenario)
         ]
         return themed or [self.vector(layer)]
 
@@ -192,7 +194,7 @@ class _TreeMaker:
         layer = self.layers.get(f"buildings_{scenario.id}")
         if layer is None:
             return []
-        themes = [theme for theme in self.themes("building") if theme.column in layer.columns]
+        themes = [t for t in self.themes("building", scenario) if t.column in layer.columns]
         return [self.building_theme(layer, t) for t in themes] or [self.building_theme(layer, None)]
 
     def building_theme(self, layer: Layer, theme: Theme | None) -> Group | MapLayer:
@@ -209,6 +211,7 @@ class _TreeMaker:
 
     def retrofits(self, scenario: ScenarioResult) -> Iterator[MapLayer]:
         table, chosen = self.layers["retrofits"], self.results.retrofits.buildings
+        totals = self.results.retrofits.totals
         for retrofit in self.results.study.retrofits:
             name, key = retrofit.name or retrofit.id, f"{retrofit.id}:{scenario.id}"
             own = f"retrofit = {literal(retrofit.id)} AND scenario = {literal(scenario.id)}"
@@ -220,7 +223,8 @@ class _TreeMaker:
                     self.vector(table, key, where=own),
                     self.layers[f"geounits_{scenario.id}"],
                 )
-                prefix = "retrofit_"
+                mine = (totals["retrofit"] == retrofit.id) & (totals["scenario"] == scenario.id)
+                theme, prefix = retrofit_theme(theme, totals[mine]), "retrofit_"
                 join = node(
                     "join",
                     joinLayerId=rows.id,

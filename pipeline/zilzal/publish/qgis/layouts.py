@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from zilzal.arrays import records
 from zilzal.publish.presentation.alert import alert
 from zilzal.publish.presentation.caveats import range_meaning, shortfalls
+from zilzal.publish.presentation.hours import timed, why_this_time
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, estimate_text, known
@@ -18,7 +19,8 @@ from zilzal.publish.qgis.layer_tree import PrintLayers
 from zilzal.publish.qgis.markup import field, literal, node, unevaluated
 from zilzal.results import Results
 
-_FIGURES = ("collapsed", "unusable", "homeless", "deaths_night", "deaths_day", "mdr_pct")
+_FIGURES = ("deaths_{shown}", "homeless", "collapsed", "unusable", "mdr_pct")
+_COUNTS = ("buildings", "buildings_unassessed")
 _MAP_MM, _SIDE_MM, _EDGE_MM, _TOP_MM = (296, 232), 88, 13, 37
 _LINE_MM = 10.5
 _ACCENT, _GREY, _NOTE = "#1f3a5f", "#5c5c5c", "#9c1c1c"
@@ -99,11 +101,11 @@ class Layouts:
 
     def _columns(self) -> list[str]:
         summary = self.results.headline.summary
-        unassessed = ["buildings_unassessed"] if summary.get("buildings_unassessed") else []
-        return ["buildings", *unassessed, *(c for c in _FIGURES if known(summary.get(c)))]
+        figures = [c for c in timed(self.results.headline, _FIGURES) if known(summary.get(c))]
+        return [*figures, *(_COUNTS if summary.get("buildings_unassessed") else _COUNTS[:1])]
 
     def _figure(self, row: Row, column: str) -> str:
-        if column in _FIGURES:
+        if column not in _COUNTS:
             return self.language.directed(estimate_text(row, column, self.language))
         return self.language.number(row[column])
 
@@ -144,6 +146,7 @@ class Layouts:
             top += _LINE_MM
         yield items.legend((side, top + 3, _SIDE_MM, bottom - top - 23), layers.explained, rtl)
         remarks = [
+            *why_this_time(results.headline.summary, language),
             *assumed_types(results.headline, language),
             range_meaning(results.headline, language),
         ]

@@ -9,7 +9,7 @@ import pandas as pd
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import known
-from zilzal.results import Results
+from zilzal.results import WHOLE_DAY, Results
 from zilzal.study.sections import Source
 
 _METHODS = {
@@ -147,7 +147,7 @@ def assumptions(results: Results, language: Language) -> list[str]:
             "Figures are statistical means over many buildings. None is a verdict on one building."
         )
     )
-    if known(summary.get("deaths_night")) or known(summary.get("deaths_day")):
+    if known(summary.get(f"deaths_{WHOLE_DAY}")):
         said.append(
             language.text(
                 "Casualties rest on each building's occupants where given, and otherwise on the "
@@ -176,8 +176,8 @@ def assumptions(results: Results, language: Language) -> list[str]:
         said.append(language.text("Counted but not assessed: {labels}.", labels=labels))
     said.append(
         language.text(
-            "The alert takes its limits of 1, 100 and 1,000 deaths from the USGS PAGER system, and "
-            "also heeds the homeless and the collapses. "
+            "Deaths set the alert, with the limits of the USGS PAGER system: 1, 100 and 1,000. "
+            "Where a building's occupants are unknown, its damage counts in their place. "
             "It is not an official warning."
         )
     )

@@ -11,6 +11,7 @@ from zilzal.publish.charts.damage_charts import (
     sensitivity_levels,
     typology_chart,
 )
+from zilzal.publish.presentation.hours import timed
 from zilzal.publish.presentation.ranges import Row, known
 from zilzal.publish.presentation.themes import Theme
 from zilzal.publish.report.blocks import (
@@ -40,10 +41,11 @@ _MAPPED = re.compile(r"mdr_pct|deaths_.*|homeless|unusable_pct")
 """The figures by geounit or building that get a map here. The others are left to the sheets."""
 
 _BY_GEOUNIT = (
-    *("mdr_pct", "collapsed", "unusable", "homeless", "deaths_night", "deaths_day"),
-    *("needing_hospital_night", "needing_hospital_day"),
+    *("mdr_pct", "collapsed", "unusable", "homeless"),
+    *("deaths_{shown}", "needing_hospital_{shown}"),
 )
-_BY_TYPOLOGY = ("mdr_pct", "severe", "collapsed", "unusable", "homeless", "deaths_night")
+_BY_TYPOLOGY = ("mdr_pct", "severe", "collapsed", "unusable", "homeless", "deaths_{leading}")
+_BY_BRANCH = ("mdr_pct", "collapsed", "homeless", "deaths_{leading}")
 
 
 def maps(subject: Subject) -> Iterator[Block]:
@@ -77,7 +79,8 @@ def geounits(subject: Subject) -> Iterator[Block]:
     if len(scenario.geounits) == 1:
         return
     built = [row for row in ranked(scenario.geounits) if row["buildings"] > 0]
-    listed = built[:LEAST_GEOUNITS] + [r for r in built[LEAST_GEOUNITS:] if not _spared(r)]
+    shown = timed(scenario, _BY_GEOUNIT)
+    listed = built[:LEAST_GEOUNITS] + [r for r in built[LEAST_GEOUNITS:] if not _spared(r, shown)]
     rows = [*listed[:MOST_GEOUNITS], scenario.summary]
     names = [subject.names[row["id"]] for row in rows[:-1]] + [language.text("Total")]
     notes = [subject.caption, subject.ranking, _rounding(subject)]
@@ -95,15 +98,15 @@ def geounits(subject: Subject) -> Iterator[Block]:
         notes.append(subject.shortened(MOST_GEOUNITS))
     columns = [
         Column(subject.label("geounit"), names, prose=True),
-        *subject.figures(rows, [*_counts(subject), *_BY_GEOUNIT]),
+        *subject.figures(rows, [*_counts(subject), *shown]),
     ]
     blocks = [lead(*notes), table(columns, total=True)]
     yield section(language.text("Figures by geounit"), blocks, subject.caption)
 
 
-def _spared(row: Row) -> bool:
+def _spared(row: Row, columns: list[str]) -> bool:
     """Whether a geounit is assessed, with nothing to show."""
-    figures = [row[column] for column in _BY_GEOUNIT if known(row[column])]
+    figures = [row[column] for column in columns if known(row[column])]
     return not row["buildings_unassessed"] and max(figures, default=1) < 1
 
 
@@ -121,7 +124,7 @@ def typologies(subject: Subject) -> Iterator[Block]:
         )
         blocks.append(picture(draw, min(80 + 11 * len(rows), 315), f"{title}. {subject.caption}"))
     shown = rows[:MOST_TYPOLOGIES]
-    figures = subject.figures(shown, [*_counts(subject), *_BY_TYPOLOGY])
+    figures = subject.figures(shown, [*_counts(subject), *timed(scenario, _BY_TYPOLOGY)])
     blocks.append(table([subject.typologies(shown), *figures]))
     if len(rows) > len(shown):
         blocks.append(paragraph(subject.shortened(len(shown)), small=True))
@@ -159,7 +162,7 @@ def _choices(subject: Subject) -> Iterator[Block]:
             if branches[level].nunique() > 1
         ]
         weights = Column(subject.label("weight"), [language.number(r["weight"], 2) for r in rows])
-        figures = subject.figures(rows, ("mdr_pct", "collapsed", "homeless", "deaths_night"))
+        figures = subject.figures(rows, timed(scenario, _BY_BRANCH))
         yield table([*names, weights, *figures])
         if len(branches) > len(rows):
             yield paragraph(subject.shortened(len(rows)), small=True)
@@ -186,10 +189,11 @@ def _bounds(subject: Subject) -> Iterator[Block]:
         ends["_high"] = language.text("Every building as weak as its type plausibly is")
     if len(ends) == 1:
         return
-    rows = [{name: summary.get(name + suffix) for name in _BY_TYPOLOGY} for suffix in ends]
+    shown = timed(subject.scenario, _BY_TYPOLOGY)
+    rows = [{name: summary.get(name + suffix) for name in shown} for suffix in ends]
     yield heading(language.text("Spread within the models"))
     names = Column("", list(ends.values()), prose=True)
-    yield table([names, *subject.figures(rows, _BY_TYPOLOGY)])
+    yield table([names, *subject.figures(rows, shown)])
 
 
 def _counts(subject: Subject) -> list[str]:

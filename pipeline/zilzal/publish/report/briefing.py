@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from zilzal.publish.charts.toll_chances import toll_chances, worse_time
+from zilzal.publish.charts.toll_chances import toll_chances
 from zilzal.publish.maps.panels import ranked_places
-from zilzal.publish.presentation.alert import alert, alert_reason
+from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
 from zilzal.publish.presentation.caveats import doubts, inspections_said, range_meaning, shortfalls
+from zilzal.publish.presentation.hours import shown_times, timed, why_this_time
 from zilzal.publish.presentation.labels import time_label
 from zilzal.publish.presentation.language import N_
 from zilzal.publish.presentation.ranges import estimate_text, known, range_text, share_text
@@ -23,7 +24,6 @@ from zilzal.publish.report.blocks import (
 )
 from zilzal.publish.report.subject import Subject, ranked
 
-TIMES = ("night", "day")
 WORST = 5
 LONGEST_NOTE = 520
 """A longer note is shortened here, and printed whole near the end."""
@@ -35,14 +35,19 @@ _TOLLS = (
     ("collapsed", N_("Collapsed buildings")),
     ("unusable", N_("Unusable buildings, collapsed included")),
 )
-_CHANCES = {"night": N_("Chance of deaths at night"), "day": N_("Chance of deaths by day")}
-_WORST_FIGURES = ("deaths_night", "deaths_day", "homeless", "collapsed", "unusable", "mdr_pct")
+_CHANCES = {
+    "night": N_("Chance of deaths at night"),
+    "day": N_("Chance of deaths by day"),
+    "commute": N_("Chance of deaths at commuting time"),
+}
+_WORST_FIGURES = ("deaths_{shown}", "homeless", "collapsed", "unusable", "mdr_pct")
 
 
 def briefing(subject: Subject) -> Block:
     """All but the map, whose height is what the rest leaves."""
     language, scenario, look = subject.language, subject.scenario, subject.look
     level, theme = alert(scenario.summary), subject.main_theme
+    sentence = shorten(scenario_sentence(subject.results, scenario, language), 260)
     warnings = [
         " ".join(inspections_said(scenario, language)),
         " ".join(suppositions(subject.results, scenario, language)),
@@ -51,10 +56,11 @@ def briefing(subject: Subject) -> Block:
     ]
     return {
         "caption": subject.scenario_name,
-        "sentence": shorten(scenario_sentence(subject.results, scenario, language), 260),
+        "sentence": " ".join([sentence, *why_this_time(scenario.summary, language)]),
         "alert": {
             "name": language.text(level.name),
             "reason": alert_reason(scenario.summary, language),
+            "beside": beside_alert(scenario.summary, language),
             "colour": level.colour,
             "ink": level.ink,
         },
@@ -70,19 +76,18 @@ def briefing(subject: Subject) -> Block:
 
 
 def _tolls(subject: Subject) -> Block:
-    """A figure is printed once where night and day are the same."""
-    language, rows = subject.language, []
+    """A figure is printed once where it is the same at each time of day."""
+    language, times, rows = subject.language, shown_times(subject.scenario), []
     for pattern, name in _TOLLS:
-        night, day = (_toll(subject, pattern.format(time=time)) for time in TIMES)
-        figures = [night] if night == day else [night, day]
-        rows.append({"label": language.text(name), "figures": figures})
-    differ = any(len(row["figures"]) > 1 for row in rows)
-    times = [time_label(time, language) for time in TIMES]
-    return {
-        "heading": language.text("What to prepare for"),
-        "times": times if differ else [language.text("Night or day")],
-        "rows": rows,
-    }
+        figures = [_toll(subject, pattern.format(time=time)) for time in times]
+        alike = all(figure == figures[0] for figure in figures)
+        rows.append({"label": language.text(name), "figures": figures[:1] if alike else figures})
+    headings = [time_label(time, language) for time in times]
+    if all(len(row["figures"]) == 1 for row in rows):
+        headings = (
+            headings[:1] if subject.scenario.settings.time else [language.text("Night or day")]
+        )
+    return {"heading": language.text("What to prepare for"), "times": headings, "rows": rows}
 
 
 def _toll(subject: Subject, column: str) -> Block:
@@ -115,7 +120,8 @@ def _side(subject: Subject) -> Block:
 
 def _chances_or_costs(subject: Subject) -> Iterator[Block]:
     language, summary = subject.language, subject.scenario.summary
-    if time := worse_time(summary):
+    time = subject.scenario.leading_time
+    if known(summary.get(f"deaths_{time}")):
         past, title = subject.results.past_earthquakes, language.text(_CHANCES[time])
         yield heading(title)
         yield picture(partial(toll_chances, summary=summary, time=time, past=past), 92, title, 205)
@@ -128,17 +134,17 @@ def _chances_or_costs(subject: Subject) -> Iterator[Block]:
 
 def _worst(subject: Subject) -> Block | None:
     """The worst geounits or, where there is only one, the worst places in it."""
-    language = subject.language
+    language, columns = subject.language, timed(subject.scenario, _WORST_FIGURES)
     if subject.is_divided:
         rows = [row for row in ranked(subject.scenario.geounits)[:WORST] if known(row["harm_rank"])]
         names = [subject.names[row["id"]] for row in rows]
         title, label = language.text("Worst-hit geounits"), subject.label("geounit")
-        figures = subject.ranges(rows, _WORST_FIGURES)
+        figures = subject.ranges(rows, columns)
     else:
         rows = [*ranked_places(subject.atlas, subject.scenario.id)[:WORST]]
         names = [row["name"] for row in rows]
         title, label = language.text("Worst-hit places"), language.text("Place")
-        figures = subject.figures(rows, ("buildings", *_WORST_FIGURES))
+        figures = subject.figures(rows, ("buildings", *columns))
     if not rows:
         return None
     places = Column(label, [shorten(name, 44) for name in names], prose=True)

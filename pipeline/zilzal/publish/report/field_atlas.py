@@ -7,6 +7,7 @@ import pandas as pd
 
 from zilzal.publish.maps.panels import draw_unit
 from zilzal.publish.presentation.caveats import range_meaning
+from zilzal.publish.presentation.hours import timed, why_this_time
 from zilzal.publish.presentation.ranges import Row, known
 from zilzal.publish.presentation.suppositions import assumed_types
 from zilzal.publish.presentation.wording import scenario_sentence
@@ -27,9 +28,8 @@ from zilzal.publish.report.subject import Subject, ranked
 LISTED = 6
 """The rows of each table on a page."""
 
-_TOLLS = ("deaths_night", "deaths_day", "needing_hospital_night", "homeless")
-_DAMAGE = ("collapsed", "unusable")
-_SUMMED = ("count", *_DAMAGE, "deaths_night")
+_FIGURES = ("deaths_{shown}", "needing_hospital_{leading}", "homeless", "collapsed", "unusable")
+_BY_TYPOLOGY = ("collapsed", "unusable", "deaths_{leading}")
 
 
 def chosen(subject: Subject) -> list[Row]:
@@ -43,15 +43,17 @@ def sections(subject: Subject) -> Iterator[Block]:
     """An index, then the pages."""
     language, rows = subject.language, chosen(subject)
     pages = Column(language.text("Sheet"), [str(number + 1) for number in range(len(rows))])
+    figures = subject.ranges(rows, timed(subject.scenario, _FIGURES))
     index = [
         paragraph(scenario_sentence(subject.results, subject.scenario, language)),
         lead(
             subject.caption,
+            *why_this_time(subject.scenario.summary, language),
             subject.ranking,
             *assumed_types(subject.scenario, language),
             range_meaning(subject.scenario, language),
         ),
-        table([pages, subject.geounits(rows, "id"), *subject.ranges(rows, _TOLLS + _DAMAGE)]),
+        table([pages, subject.geounits(rows, "id"), *figures]),
     ]
     if subject.main_theme:
         title = subject.look.title(subject.look.themes[subject.main_theme])
@@ -81,7 +83,7 @@ def _page(subject: Subject, row: Row, stock: pd.DataFrame, places: list[Row]) ->
         if known(row.get(name)) and row[name]
     ]
     yield lead(subject.caption, language.join(counts, ";") + ".")
-    if figures := subject.ranges([row], _TOLLS + _DAMAGE):
+    if figures := subject.ranges([row], timed(subject.scenario, _FIGURES)):
         yield table(figures)
     draw = partial(
         draw_unit, atlas=subject.atlas, scenario_id=subject.scenario.id, geounit_id=row["id"]
@@ -91,7 +93,7 @@ def _page(subject: Subject, row: Row, stock: pd.DataFrame, places: list[Row]) ->
     worst = stock.sort_values(["unusable", "count"], ascending=False, kind="stable")
     if types := worst.rename(columns={"count": "buildings"}).to_dict("records")[:LISTED]:
         yield heading(language.text("Typologies with the most unusable buildings"))
-        figures = subject.figures(types, ("buildings", *_SUMMED[1:]))
+        figures = subject.figures(types, ("buildings", *timed(subject.scenario, _BY_TYPOLOGY)))
         yield table([subject.typologies(types), *figures])
     if places:
         yield heading(language.text("Facilities"))
@@ -103,11 +105,12 @@ def _page(subject: Subject, row: Row, stock: pd.DataFrame, places: list[Row]) ->
 def _stock(subject: Subject, ids: list[str]) -> pd.DataFrame:
     """The building rows of some geounits, added up by typology."""
     scenario, keys = subject.scenario, ["geounit", "typology"]
-    columns = [name for name in (*keys, *_SUMMED) if name in scenario.building_schema.names]
+    wanted = [*keys, "count", *timed(scenario, _BY_TYPOLOGY)]
+    columns = [name for name in wanted if name in scenario.building_schema.names]
 
     def summed(rows: pd.DataFrame) -> pd.DataFrame:
         groups = rows[rows["geounit"].isin(ids)].groupby(keys, dropna=False, observed=True)
         return groups.sum(min_count=1).reset_index()
 
     chunks = (chunk.to_pandas() for chunk in scenario.buildings(columns))
-    return summed(pd.concat(summed(rows.reindex(columns=[*keys, *_SUMMED])) for rows in chunks))
+    return summed(pd.concat(summed(rows.reindex(columns=wanted)) for rows in chunks))

@@ -27,7 +27,7 @@ LISTED = 10
 """The rows of each ranking. The workbook has them all."""
 MAP_HEIGHT = 230.0
 
-_AVOIDED = ("deaths_avoided_night", "deaths_avoided_day", "homeless_avoided", "loss_avoided")
+_AVOIDED = ("homeless_avoided", "loss_avoided", "collapsed_avoided")
 _BENEFITS = {
     "deaths": N_("deaths avoided"),
     "homeless": N_("homelessness avoided"),
@@ -78,7 +78,8 @@ def survey(subject: Subject) -> Iterator[Block]:
     rows = [r for r in ranked(scenario.geounits, "survey_rank")[:LISTED] if known(r["survey_rank"])]
     if not (scenario.summary["buildings_assumed"] and rows):
         return
-    figure = "severe" if scenario.summary["harm_measure"] == "mdr_pct" else "deaths_night"
+    measure = scenario.summary["harm_measure"]
+    figure = "severe" if measure == "mdr_pct" else measure
     why = language.text(
         "A survey of building types would narrow the figures most in these places. The last "
         "column is how far the one before it could move, were the assumed buildings all weaker or "
@@ -100,7 +101,9 @@ def _retrofit(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
     totals = tables.totals[tables.totals["retrofit"] == retrofit.id].to_dict("records")
     captions = {s.id: scenario_caption(s, language) for s in subject.results.scenarios}
     names = Column(subject.label("scenario"), [captions[row["scenario"]] for row in totals], True)
-    figures = subject.figures(totals, ["buildings", "cost", *_AVOIDED, "collapsed_avoided"])
+    lives = [row["benefit"] for row in totals if row["benefit"] not in _AVOIDED]
+    lives = list(dict.fromkeys([f"deaths_avoided_{subject.scenario.leading_time}", *lives]))
+    figures = subject.figures(totals, ["buildings", "cost", *lives, *_AVOIDED])
     yield table([names, *figures])
     yield paragraph(
         language.text(

@@ -194,9 +194,9 @@
   place(hide(heading(outlined: false, bookmarked: true, data.kind)))
   block(text(if it.caption.len() > 90 { 9pt } else { 11pt }, accent, strong(say(it.caption))))
   block(text(9.5pt, it.sentence))
-  block(fill: rgb(it.alert.colour), inset: 9pt, above: 8pt, text(rgb(it.alert.ink), grid(
+  block(fill: rgb(it.alert.colour), inset: (x: 9pt, y: 6pt), above: 8pt, text(rgb(it.alert.ink), grid(
     columns: (auto, 1fr), column-gutter: 18pt, align: horizon,
-    text(14pt, strong(it.alert.name)), it.alert.reason,
+    text(14pt, strong(it.alert.name)), [#it.alert.reason \ #it.alert.beside],
   )))
   grid(columns: (1fr, 205pt), column-gutter: 16pt, tolls(it.tolls), side(it.side))
   for line in it.warnings { block(text(7.5pt, warning, strong(line))) }

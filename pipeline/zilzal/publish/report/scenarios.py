@@ -9,6 +9,7 @@ from zilzal.publish.charts.damage_charts import charted, sweep_chart
 from zilzal.publish.maps.panels import draw_comparison
 from zilzal.publish.presentation.alert import alert
 from zilzal.publish.presentation.caveats import range_meaning
+from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.labels import state_label, time_label
 from zilzal.publish.presentation.ranges import (
     chance_text,
@@ -37,7 +38,7 @@ from zilzal.results import DEATH_THRESHOLDS, ScenarioResult
 MOST_MAPS = 12
 """Scenarios on one sheet of small maps. The table lists them all."""
 
-_COMPARED = ("deaths_night", "deaths_day", "homeless", "collapsed", "unusable", "mdr_pct")
+_COMPARED = ("homeless", "collapsed", "unusable", "mdr_pct")
 
 
 def comparison(subject: Subject) -> Iterator[Block]:
@@ -53,9 +54,14 @@ def _compared(subject: Subject) -> Iterator[Block]:
     alerts = [language.text(level.name) for level in levels]
     colours = [(level.colour, level.ink) for level in levels]
     columns = [_names(subject, scenarios), Column(language.text("Alert"), alerts, False, colours)]
+    deaths = [(s.summary, f"deaths_{s.leading_time}") for s in scenarios]
+    if any(known(summary[column]) for summary, column in deaths):
+        cells = [estimate_text(summary, column, language) for summary, column in deaths]
+        columns += [_leading_times(subject), Column(subject.label("deaths"), cells)]
+    columns += subject.ranges(summaries, _COMPARED)
     if any(summary["buildings_unassessed"] for summary in summaries):
         columns += subject.figures(summaries, ["buildings_unassessed"])
-    yield table([*columns, *subject.ranges(summaries, _COMPARED)])
+    yield table(columns)
     yield from _covers(subject)
     yield from _chances(subject)
 
@@ -82,6 +88,11 @@ def _names(subject: Subject, scenarios: tuple[ScenarioResult, ...]) -> Column:
     return Column(subject.label("scenario"), captions, prose=True)
 
 
+def _leading_times(subject: Subject) -> Column:
+    times = [time_label(s.leading_time, subject.language) for s in subject.results.scenarios]
+    return Column(subject.label("time_of_day"), times)
+
+
 def _covers(subject: Subject) -> Iterator[Block]:
     """What the ranges cover, once for each group of scenarios that were computed alike."""
     groups: dict[str, list[str]] = {}
@@ -96,16 +107,14 @@ def _chances(subject: Subject) -> Iterator[Block]:
     language = subject.language
     sampled = subject.results.scenarios
     columns = []
-    for time in TIMES[:2]:
-        for toll in DEATH_THRESHOLDS[:4]:
-            chances = [s.summary.get(f"chance_deaths_over_{toll}_{time}") for s in sampled]
-            if any(map(known, chances)):
-                passing = language.text("more than {count}", count=language.number(toll))
-                label = language.join([time_label(time, language), passing])
-                columns.append(Column(label, [chance_text(c, language) for c in chances]))
+    for toll in DEATH_THRESHOLDS:
+        chances = [s.summary[f"chance_deaths_over_{toll}_{s.leading_time}"] for s in sampled]
+        if any(map(known, chances)):
+            label = language.text("more than {count}", count=language.number(toll))
+            columns.append(Column(label, [chance_text(c, language) for c in chances]))
     if columns:
         yield heading(language.text("Chance of deaths"))
-        yield table([_names(subject, sampled), *columns])
+        yield table([_names(subject, sampled), _leading_times(subject), *columns])
 
 
 def totals(subject: Subject) -> Iterator[Block]:
@@ -134,7 +143,7 @@ def totals(subject: Subject) -> Iterator[Block]:
     blocks = [lead(subject.caption), beside(table(damage), table(sums))]
     if any(known(summary.get(f"deaths_{time}")) for time in TIMES):
         casualties = [Column("", [subject.label(name) for name in SEVERITIES], prose=True)]
-        for time in TIMES:
+        for time in leading_first(subject.scenario.leading_time):
             cells = [estimate_text(summary, f"{name}_{time}", language) for name in SEVERITIES]
             casualties.append(Column(time_label(time, language), cells))
         blocks.append(table(casualties))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from zilzal.publish.maps.panels import has_map, ranked_places
 from zilzal.publish.presentation.caveats import inspections_said
+from zilzal.publish.presentation.hours import timed
 from zilzal.publish.presentation.ranges import Row, estimate_text, figure_text, known
 from zilzal.publish.report.blocks import (
     Block,
@@ -18,7 +19,7 @@ from zilzal.publish.report.breakdowns import MAP_HEIGHT, MOST_GEOUNITS
 from zilzal.publish.report.subject import Subject, ranked
 
 VISITED_NEXT = 8
-_COMPARED = ("severe", "collapsed", "unusable", "homeless", "deaths_night", "loss", "debris_t")
+_COMPARED = ("severe", "collapsed", "unusable", "homeless", "deaths_{leading}", "loss", "debris_t")
 _COLOURS = ("buildings_green", "buildings_orange", "buildings_red")
 
 
@@ -30,7 +31,7 @@ def situation(subject: Subject) -> Iterator[Block]:
 
 def _before_and_after(subject: Subject) -> Iterator[Block]:
     language, summary = subject.language, subject.scenario.summary
-    shown = [name for name in _COMPARED if known(summary.get(name))]
+    shown = [name for name in timed(subject.scenario, _COMPARED) if known(summary.get(name))]
     before = [figure_text(summary[f"{name}_before"], language) for name in shown]
     after = [estimate_text(summary, name, language) for name in shown]
     yield lead(subject.caption, *inspections_said(subject.scenario, language))

@@ -10,6 +10,7 @@ import pandas as pd
 from zilzal.arrays import records
 from zilzal.publish.drawing.canvas import Drawing
 from zilzal.publish.maps.panels import Atlas, has_map, main_theme, map_drawing
+from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, estimate_text, figure_text, known, share_text
@@ -102,7 +103,10 @@ class Subject:
         """What `harm_rank` and `harm_share_pct` measure."""
         if self.scenario.summary["harm_measure"] == "mdr_pct":
             return self.language.text("Ranked by share of the damage.")
-        return self.language.text("Ranked by share of the deaths at night.")
+        if time := self.scenario.settings.time_of_day:
+            when = self.language.text(TIME_NAMES[time])
+            return self.language.text("Ranked by share of the deaths {when}.", when=when)
+        return self.language.text("Ranked by share of the deaths, averaged over 24 hours.")
 
     def map(self, theme: str, retrofit: str = "") -> Drawing:
         """One theme of the scenario."""

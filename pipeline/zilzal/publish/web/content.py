@@ -12,11 +12,11 @@ import shapely
 from zilzal.arrays import records
 from zilzal.consequences.people import TIMES
 from zilzal.publish.data.geopackage_layers import rupture_shapes
-from zilzal.publish.presentation.alert import alert, alert_reason
+from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
 from zilzal.publish.presentation.labels import code_labels, column_label, time_label
 from zilzal.publish.presentation.ranges import estimate_text
 from zilzal.publish.presentation.shown_figures import estimates, remarks
-from zilzal.publish.presentation.themes import Look, Theme
+from zilzal.publish.presentation.themes import Look, Theme, retrofit_theme
 from zilzal.publish.presentation.wording import (
     geounit_names,
     scenario_caption,
@@ -32,7 +32,7 @@ MOST_BUILDINGS = 20_000
 Data = dict[str, Any]
 
 _COUNTS = ("buildings", "buildings_unassessed", "residents")
-_RETROFIT = ("rank", "buildings", "cost", "deaths_avoided_night", "loss_avoided")
+_RETROFIT = ("rank", "buildings", "cost")
 _SURVEYED = ("id", "geounit", "typology", "count", "residents", "vs30")
 _VULNERABILITY = ("vulnerability_index", "vulnerability_class")
 
@@ -136,9 +136,15 @@ class _ContentMaker:
     def scenario(self, scenario: ScenarioResult) -> Data:
         results, language, summary = self.results, self.language, scenario.summary
         level = alert(summary)
+        reason = f"{alert_reason(summary, language)}\n{beside_alert(summary, language)}"
         totals = {column: language.number(summary.get(column)) for column in _COUNTS}
         totals |= {column: estimate_text(summary, column, language) for column in self.estimates}
         retrofits = dict(self.retrofit_tables(scenario))
+        themes = self.themes | {
+            k: retrofit_theme(self.themes[k], rows)
+            for k, rows in retrofits.items()
+            if k in self.themes
+        }
         buildings = self.building_rows(scenario) if self.has_buildings else pd.DataFrame()
         fault = rupture_shapes(scenario.outline) if scenario.outline else {}
         return {
@@ -146,8 +152,8 @@ class _ContentMaker:
             "caption": scenario_caption(scenario, language),
             "sentence": scenario_sentence(results, scenario, language),
             "remarks": remarks(results, scenario, language),
-            "alert": asdict(level)
-            | {"name": language.text(level.name), "reason": alert_reason(summary, language)},
+            "time": scenario.leading_time,
+            "alert": asdict(level) | {"name": language.text(level.name), "reason": reason},
             "totals": totals,
             "geounits": self.geounit_columns(scenario, retrofits),
             "order": {
@@ -158,7 +164,7 @@ class _ContentMaker:
             "facilities": self.facility_columns(scenario),
             "drawings": {
                 key: self.drawing(theme, scenario, retrofits.get(key, scenario.geounits), buildings)
-                for key, theme in self.themes.items()
+                for key, theme in themes.items()
             },
             "fault": dict(zip(fault, shapes.geojson(fault.values()), strict=True)),
         }
@@ -196,7 +202,8 @@ class _ContentMaker:
         for column in table.columns.intersection([*self.shaking(scenario), "vs30"]):
             columns[self.label(column)] = printed.figures(table[column], column, language)
         for key, benefits in retrofits.items():
-            for column in (*_RETROFIT, "benefit_per_million"):
+            avoided = (f"deaths_avoided_{scenario.leading_time}", *benefits["benefit"].dropna()[:1])
+            for column in (*_RETROFIT, *avoided, "loss_avoided", "benefit_per_million"):
                 columns[self.label(column, key)] = printed.figures(
                     benefits[column], column, language
                 )

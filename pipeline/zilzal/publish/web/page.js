@@ -17,6 +17,14 @@ function fillControls() {
     control.parentElement.hidden = !control.options.length;
     control.onchange = show;
   }
+  choose.scenario.onchange = openScenario;
+}
+
+/** Each scenario opens at its leading time of day, where there are figures for that. */
+function openScenario() {
+  const { time } = content.scenarios.find(({ id }) => id === choose.scenario.value);
+  if (time in content.times) choose.time.value = time;
+  show();
 }
 
 function showTotals(view) {
@@ -76,4 +84,4 @@ function show() {
 
 fillControls();
 damageMap.fit();
-show();
+openScenario();

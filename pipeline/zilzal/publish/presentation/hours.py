@@ -1,0 +1,54 @@
+"""Which times of day a page shows of a scenario, in which order, and the words that say why."""
+
+from collections.abc import Iterable
+
+from zilzal.consequences.people import TIMES
+from zilzal.publish.presentation.language import N_, Language
+from zilzal.publish.presentation.ranges import Row, known
+from zilzal.results import ScenarioResult
+
+TIME_NAMES = {"night": N_("at night"), "day": N_("by day"), "commute": N_("at commuting time")}
+
+_GIVEN = {
+    "night": N_("The earthquake strikes at night, between 22:00 and 6:00."),
+    "day": N_("The earthquake strikes by day, between 10:00 and 18:00."),
+    "commute": N_("The earthquake strikes at commuting time: 6:00 to 10:00, or 18:00 to 22:00."),
+}
+_WORSE = {
+    "night": N_("No time is given, so the night comes first: it is the worse of night and day."),
+    "day": N_("No time is given, so the day comes first: it is the worse of night and day."),
+}
+_ONLY = {
+    "night": N_("No time is given, so the night comes first: the day's occupants are unknown."),
+    "day": N_("No time is given, so the day comes first: the night's occupants are unknown."),
+}
+
+
+def leading_first(leading: str | None) -> list[str]:
+    """Every time of day."""
+    return sorted(TIMES, key=lambda time: time != leading)
+
+
+def shown_times(scenario: ScenarioResult) -> list[str]:
+    """The scenario's own time alone, if its casualties are known; else night and day too."""
+    leading = scenario.leading_time
+    if scenario.settings.time and known(scenario.summary.get(f"deaths_{leading}")):
+        return [leading]
+    return list(dict.fromkeys([leading, "night", "day"]))
+
+
+def timed(scenario: ScenarioResult, patterns: Iterable[str]) -> list[str]:
+    """Column names, with `{leading}` as the leading time and `{shown}` as each shown one."""
+    times, leading = shown_times(scenario), scenario.leading_time
+    names = (pattern.format(leading=leading, shown=t) for pattern in patterns for t in times)
+    return list(dict.fromkeys(names))
+
+
+def why_this_time(summary: Row, language: Language) -> list[str]:
+    """A sentence on the leading time of day. Nothing where there was no choice to make."""
+    leading = summary["leading_time"]
+    if summary["time_of_day"]:
+        return [language.text(_GIVEN[leading])]
+    night, day = summary["deaths_night"], summary["deaths_day"]
+    said = _WORSE if known(night) and known(day) else _ONLY
+    return [] if night == day else [language.text(said[leading])]
