@@ -22,6 +22,7 @@ def sections(work: Path) -> dict[str, str]:
     as_printed = run_example(STUDY, work / "blida_printed", damage=AS_PRINTED)
     farther = [_at_stated_distance(name, as_printed[name]) for name in printed.BLIDA_RJB_KM]
     stated = run_example(STUDY, work / "blida_stated", damage=AS_PRINTED, scenarios=farther)
+    published = run_example(STUDY, work / "blida_rates", calibrated=False)
     town = example["BL"].summary
     return {
         "blida-totals": (
@@ -32,7 +33,7 @@ def sections(work: Path) -> dict[str, str]:
         "blida-table-8": _table_8(example, as_printed, stated),
         "blida-table-7": _table_7(example, as_printed),
         "blida-shares": _shares(as_printed, stated),
-        "blida-casualties": _casualties(run_example(STUDY, work / "blida_rates", calibrated=False)),
+        "blida-casualties": _casualties(published, example),
     }
 
 
@@ -105,14 +106,17 @@ def _shares(as_printed: Run, stated: Run) -> str:
     return markdown(["Complete damage %", *masonry, "RC1_L_LDC", "Other RC, at most"], rows)
 
 
-def _casualties(example: Run) -> str:
+def _casualties(published: Run, calibrated: Run) -> str:
     columns = {"affected": ["injured_night", "deaths_night"], "deaths": ["deaths_night"]}
     rows = []
     for (section, figure), paper in printed.BLIDA_CASUALTIES.items():
         cells = []
-        for name, result in example.items():
-            ours = result.geounits.set_index("id").loc[section, columns[figure]].sum()
+        for name in published:
+            ours = (
+                f"{run[name].geounits.set_index('id').loc[section, columns[figure]].sum():.0f}"
+                for run in (published, calibrated)
+            )
             theirs = "{} ± {}".format(*paper[name]) if name in paper else "not given"
-            cells.append(f"{theirs} / {ours:.0f}")
+            cells.append(" / ".join([theirs, *ours]))
         rows.append([f"Section {section}, {figure}", *cells])
-    return markdown(["At night: paper / ours", *example], rows)
+    return markdown(["At night: paper / not calibrated / calibrated", *published], rows)

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zilzal.drafting.openquake.draft import toml_pairs
 from zilzal.engine.tasks import compute
-from zilzal.results import ScenarioResult
+from zilzal.results import Results, ScenarioResult
 
 LAYERS = Path(__file__).parents[1] / "layers"
 
@@ -18,12 +18,15 @@ Run = dict[str, ScenarioResult]
 """By scenario id."""
 
 
-def run_study(folder: Path, **settings: Any) -> Run:
+def results_of_study(folder: Path, **settings: Any) -> Results:
     """Write `settings` as a study file in `folder`, and compute it."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "study.toml").write_text("\n".join(toml_pairs(settings)), encoding="utf-8")
-    results = compute(folder / "study.toml", folder / "cache")
-    return {scenario.id: scenario for scenario in results.scenarios}
+    return compute(folder / "study.toml", folder / "cache")
+
+
+def run_study(folder: Path, **settings: Any) -> Run:
+    return {scenario.id: scenario for scenario in results_of_study(folder, **settings).scenarios}
 
 
 def settings_of(study: str) -> dict[str, Any]:

@@ -73,6 +73,8 @@ class ScenarioResult:
     """A row for each branch and geounit, and for each branch and the town (`geounit` null)."""
     rasters: dict[str, Grid]
     """Shaking, by measure."""
+    lethality: float | None
+    """The factor on the fitted death rates. None where those rates are not used."""
     borrowed_ranges: bool
     """Whether the likely ranges rest on the hindcasts of other methods."""
     incomplete: dict[str, float]

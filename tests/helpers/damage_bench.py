@@ -63,8 +63,10 @@ class Surveyed:
     def figures(self, probabilities):
         rates, found = self.bench.rates(), {}
         amounts, structure = rates.amounts(self.rows), self.stock.structure
+        each = np.broadcast_to(probabilities, (len(structure), np.shape(probabilities)[-1]))
+        outcomes = rates.collapse.outcomes(each, structure)
         for term in rates.terms:
-            part = amounts[term.amount] * (term.rates[structure] * probabilities).sum(axis=1)
+            part = amounts[term.amount] * (term.rates[structure] * outcomes).sum(axis=1)
             found[term.figure] = found.get(term.figure, 0) + part
         found["mdr_pct"] = 100 * (rates.damage_ratio[structure] * probabilities).sum(axis=1)
         return found

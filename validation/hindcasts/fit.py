@@ -20,6 +20,7 @@ from validation.hindcasts.constants import CITATION, Constants
 from validation.hindcasts.model import LIBRARIES, Model, in_parallel
 from validation.hindcasts.scores import LEAST, misses
 from validation.hindcasts.surveys import Compared, Survey
+from validation.hindcasts.tolls import Case
 from zilzal.consequences.error import TWO_IN_THREE
 from zilzal.inputs.methods.calibration import EVERY_ROUTE
 
@@ -33,11 +34,15 @@ _SLOPES = np.arange(0, 1.21, 0.05).round(2).tolist()
 _FACTORS = np.geomspace(0.02, 50, 1601)
 
 
-def best_factor(predicted: "pd.Series[float]", observed: "pd.Series[float]") -> float:
-    """The factor on `predicted` with the least sum of squared log errors."""
+def best_factor(predicted: "pd.Series[float]", observed: "pd.Series[float]") -> tuple[float, float]:
+    """The factor on `predicted` with the least mean squared log error, and that error.
+
+    Half a person is added to both, so that an estimate of next to nothing weighs no more than one.
+    """
     harmed = observed[observed > 0]
-    scaled = np.maximum(np.outer(_FACTORS, predicted[harmed.index]), LEAST)
-    return float(_FACTORS[(np.log(scaled / harmed.to_numpy()) ** 2).sum(axis=1).argmin()])
+    scaled = np.outer(_FACTORS, predicted[harmed.index])
+    squares = (np.log((scaled + LEAST) / (harmed.to_numpy() + LEAST)) ** 2).mean(axis=1)
+    return float(_FACTORS[squares.argmin()]), float(squares.min())
 
 
 def _between_slopes(tried: Sequence[pd.DataFrame]) -> dict[float, pd.DataFrame]:
@@ -80,7 +85,7 @@ class Hindcasts:
     def _unfitted(self) -> list[Model]:
         return [Model("macroseismic", tables=Constants(s).tables()) for s in _TRIED_SLOPES]
 
-    def _logs_by_slope(self, cases: Sequence[tolls.Case]) -> dict[float, pd.DataFrame]:
+    def _logs_by_slope(self, cases: Sequence[Case]) -> dict[float, pd.DataFrame]:
         tried = (tolls.predict([(case, model) for case in cases]) for model in self._unfitted)
         return _between_slopes([np.log(table[list(CASUALTIES)]) for table in tried])
 
@@ -101,32 +106,25 @@ class Hindcasts:
             tried.append(pd.DataFrame([each.errors()["mdr_pct"].iloc[0] for each in found], names))
         return _between_slopes(tried)
 
-    def _levels(self, slope: float, without: str) -> tuple[float, float, "pd.Series[float]"]:
-        """The factor on the unfitted deaths, Algeria's lethality, and the tolls' errors with both."""
-        real, replayed = (
-            table["deaths"].drop(without, errors="ignore")
-            for table in (self.reported, self.reported_in_algeria)
-        )
-        deaths, replays = (np.exp(t[slope]["deaths"]) for t in (self._toll_logs, self._replay_logs))
-        in_algeria = best_factor(replays, replayed)
-        algerian = pd.Series({toll.name: toll.event["country"] == "DZ" for toll in self.tolls})
-        elsewhere = best_factor(deaths, real[~algerian])
-        errors = misses(deaths * np.where(algerian, in_algeria, elsewhere), real)
-        return elsewhere, in_algeria / elsewhere, errors
-
     def constants(self, without: str = "") -> Constants:
-        """The likeliest slope, where the tolls and the surveys each have a scatter of their own."""
+        """The likeliest slope, where the tolls and the surveys each have a scatter of their own.
+
+        The rates are then those of all the tolls, and Algeria's factor that of its own earthquakes.
+        """
+        real = self.reported.drop(without, errors="ignore")
 
         def misfit(slope: float) -> float:
             surveys = self._survey_misses[slope][0].drop(without, errors="ignore")
-            sets = self._levels(slope, without)[2], surveys
-            return float(sum(len(errors) * np.log((errors**2).mean()) for errors in sets))
+            _, of_tolls = best_factor(np.exp(self._toll_logs[slope]["deaths"]), real["deaths"])
+            return float(len(real) * np.log(of_tolls) + len(surveys) * np.log((surveys**2).mean()))
 
         start = Constants(slope := min(_SLOPES, key=misfit))
-        killed, lethality, _ = self._levels(slope, without)
-        real = self.reported["injured"].drop(without, errors="ignore")
-        injured = best_factor(np.exp(self._toll_logs[slope]["injured"]), real)
-        levels = start.killed * killed, start.injured * injured, lethality
+        killed, injured = (
+            best_factor(np.exp(self._toll_logs[slope][name]), real[name])[0] for name in CASUALTIES
+        )
+        algerian = self.reported_in_algeria["deaths"].drop(without, errors="ignore")
+        in_algeria, _ = best_factor(np.exp(self._replay_logs[slope]["deaths"]), algerian)
+        levels = start.killed * killed, start.injured * injured, in_algeria / killed
         return Constants(slope, *(round(level, 2) for level in levels))
 
     @cached_property

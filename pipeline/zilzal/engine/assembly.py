@@ -129,6 +129,7 @@ def _scenario(scenario: Scenario, entry: Entry, units: pd.DataFrame, vs30: Grid)
         typologies=entry.frame("typologies"),
         branches=entry.frame("branches"),
         rasters={name: Grid(entry.array(name), vs30.bounds) for name in facts["rasters"]},
+        lethality=facts["lethality"],
         borrowed_ranges=facts["borrowed_ranges"],
         incomplete=facts["incomplete"],
         region={

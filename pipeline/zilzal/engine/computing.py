@@ -131,6 +131,7 @@ def _gather(
             "outline": hazard.outline and asdict(hazard.outline),
             "magnitude": hazard.magnitude,
             "fields": hazard.fields,
+            "lethality": job.lethality,
             "borrowed_ranges": job.errors.borrowed,
             "spans": log.spans,
             "incomplete": totals.incomplete(),

@@ -23,8 +23,6 @@ from zilzal.risk.retrofits import Benefits, benefits_of, retrofit_stock
 from zilzal.risk.sums import Sums
 from zilzal.town import Reason
 
-UNCOUNTED_COLLAPSES = "uncounted_collapses"
-"""Of buildings whose occupants are unknown."""
 AT_STAKE = ("deaths_night", "deaths_day", "deaths_commute", "severe")
 """What a survey of the assumed buildings would settle."""
 AVERAGED = ("vs30", "vulnerability_index", "mean_grade")
@@ -202,9 +200,7 @@ def _sums(
     assessed = {**figures, "weight": exposed.amounts["weight"]}
     by_unit.add(unit[exposed.parts.row], assessed)
     by_typology.add(exposed.parts.typology, assessed)
-    uncounted = np.isnan(figures["deaths_night"]) & np.isnan(figures["deaths_day"])
-    hidden = {UNCOUNTED_COLLAPSES: figures["collapsed"] * uncounted}
-    by_unit.add(unit[exposed.parts.row], ceilings(exposed, job.consequences) | hidden)
+    by_unit.add(unit[exposed.parts.row], ceilings(exposed, job.consequences))
 
     likeliest = pd.Categorical(columns["likeliest_state"])
     for code, state in enumerate(likeliest.categories):

@@ -43,6 +43,10 @@ class Job:
     """If buildings were inspected. Chunks then carry what was seen."""
 
     @property
+    def is_calibrated(self) -> bool:
+        return self.consequences.collapse.distance is not None
+
+    @property
     def has_bounds(self) -> bool:
         return self.method.has_bounds and self.update is None
 

@@ -1,7 +1,7 @@
 """A retrofit applied to one chunk: which buildings it treats, what it costs and avoids."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -71,8 +71,8 @@ def checked(retrofit: Retrofit, method: DamageMethod, facts: Facts, problems: Pr
         if _column(name, facts.columns) is None:
             message = f"retrofit {retrofit.id} selects on an unknown column"
             error(message, f"The columns are: {', '.join(names)}.", name)
-    replace = {label(before): label(after) for before, after in retrofit.replace.items()}
-    return retrofit.model_copy(update={"replace": replace})
+    labels = {label(before): label(after) for before, after in retrofit.replace.items()}
+    return retrofit.model_copy(update={"replace": labels})
 
 
 def _column(name: str, columns: list[str]) -> str | None:
@@ -119,6 +119,9 @@ def retrofit_stock(
     if retrofit.index_shift is not None:
         frame = frame.assign(index_shift=retrofit.index_shift)
     stock = job.method.stock(frame, job.file, Problems())
+    if job.is_calibrated:
+        # A strengthened building is made of what it was made of.
+        stock = replace(stock, structure=exposed.stock.structure[treated])
     message = f"the building's survey does not describe it after retrofit {retrofit.id}"
     remedy = "Complete the survey for the new typology, or leave the building out with `where`."
     problem = Problem("error", Kind.SURVEY, message, remedy, job.file)

@@ -113,6 +113,7 @@ _COLUMNS = {
     "mdr_pct": N_("Mean damage ratio (%)"),
     "mdr_std_pct": N_("Standard deviation of the damage ratio (%)"),
     "collapsed": N_("Collapsed buildings"),
+    "flattened": N_("Flattened buildings"),
     "unusable": N_("Unusable buildings"),
     "p_unusable": N_("Chance of being unusable"),
     "homeless": N_("Homeless people"),

@@ -59,7 +59,7 @@ def span(row: Row, column: str) -> tuple[int, int] | None:
 def _limit(row: Row, column: str) -> float | None:
     if column.endswith("_pct"):
         return 100
-    if column in ("collapsed", "unusable", "severe") or column.startswith("n_"):
+    if column in ("flattened", "collapsed", "unusable", "severe") or column.startswith("n_"):
         unassessed = row.get("buildings_unassessed")
         if not known(row.get("buildings")):
             return None

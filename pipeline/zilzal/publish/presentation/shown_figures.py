@@ -21,7 +21,7 @@ COUNTED = (
 )
 """Columns that are not estimates, and so are shown in full."""
 
-_ESTIMATES = ("mdr_pct", "severe", "collapsed", "unusable", "homeless")
+_ESTIMATES = ("mdr_pct", "severe", "collapsed", "flattened", "unusable", "homeless")
 _BY_TIME = ("deaths", "needing_hospital", "injured")
 _MATERIAL = ("loss", "debris_t")
 
