@@ -33,7 +33,7 @@ def run(tmp_path_factory):
 
 def test_the_terminal_and_the_summary(run):
     assert re.findall(r"Deaths, (\w+)", run.printed) == ["day", "commute", "night"]
-    assert "a: Yellow alert. Best estimate of deaths by day: 1 or more. Homeless" in run.printed
+    assert "a: Yellow alert. Best estimate of deaths by day: 1 to 99. Homeless" in run.printed
     assert WHY in run.printed
     stored = layer(run.folder, "summary")
     assert stored["time_of_day"].fillna("").tolist() == ["", "commute", "night"]
@@ -45,7 +45,7 @@ def test_the_report_and_the_field_atlas(run):
     beside = "Homeless people: {homeless:.0f}. Collapsed buildings: {collapsed:.0f}."
     for part in (
         WHY,
-        f"Best estimate of deaths by day: 1 or more. {beside.format(**summary)}",
+        f"Best estimate of deaths by day: 1 to 99. {beside.format(**summary)}",
         "What to prepare for Day Night",
         "Chance of deaths by day",
         "averaged over 24 hours",
@@ -65,7 +65,7 @@ def test_each_scenarios_maps_are_of_its_own_time(run, theme):
     for name, when in WHEN.items():
         (text,) = page_texts(run.folder / f"maps/{name}_{theme}.pdf")
         assert re.search(rf"(Deaths|Death rate|People injured) {when}", text)
-        assert (WHY if name == "a" else f"The earthquake strikes {when}") in text
+        assert (WHY if name == "a" else f"The scenario is set {when}") in text
 
 
 def test_the_workbook(run):

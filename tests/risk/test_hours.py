@@ -74,7 +74,7 @@ def test_the_benefit_does_not_depend_on_which_buildings_come_first(tmp_path, mon
 def test_a_survey_of_schools_is_worth_a_third_of_their_day(tmp_path):
     study = school_town(tmp_path, None, "day", empty=None)
     pd.read_csv(path := tmp_path / "buildings.csv").drop(columns="typology").to_csv(path)
-    edit(study, 'crs = "EPSG:4326"', 'crs = "EPSG:4326"\nassume = { A = 0.5, C = 0.5 }')
+    edit(study, 'crs = "EPSG:4326"', 'crs = "EPSG:4326"\nassume = "algeria_urban"')
     untimed, by_day = (
         s.geounits.set_index("id").loc["E"] for s in compute(study, tmp_path / "cache").scenarios
     )

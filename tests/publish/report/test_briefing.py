@@ -59,7 +59,7 @@ def test_page_one_stands_alone(town):
     for part in (
         "Test town",
         "An earthquake of magnitude 6.6 strikes 7 km south of Boû Arfa",
-        "Orange alert Best estimate of deaths at night: 100 or more. Homeless people: ",
+        "Orange alert Best estimate of deaths at night: 100 to 999. Homeless people: ",
         "Buildings assessed 95% 114 of 120",
         "Mean damage ratio",
         "Invented data",

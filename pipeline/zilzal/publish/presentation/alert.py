@@ -46,8 +46,11 @@ def alert_reason(summary: Row, language: Language) -> str:
     if level is UNRATED:
         return language.text("Too few buildings could be assessed.")
     basis, rank = summary["alert_basis"], LEVELS.index(level)
-    limit = language.number(ALERT_LIMITS[basis][max(rank - 1, 0)])
-    if rank:
+    limits = ALERT_LIMITS[basis]
+    limit = language.number(limits[max(rank - 1, 0)])
+    if 0 < rank < len(limits):
+        band = language.text("{low} to {high}", low=limit, high=language.number(limits[rank] - 1))
+    elif rank:
         band = language.text("{limit} or more", limit=limit)
     else:
         band = language.text("fewer than {limit}", limit=limit)

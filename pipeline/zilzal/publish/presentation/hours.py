@@ -10,9 +10,9 @@ from zilzal.results import ScenarioResult
 TIME_NAMES = {"night": N_("at night"), "day": N_("by day"), "commute": N_("at commuting time")}
 
 _GIVEN = {
-    "night": N_("The earthquake strikes at night, between 22:00 and 6:00."),
-    "day": N_("The earthquake strikes by day, between 10:00 and 18:00."),
-    "commute": N_("The earthquake strikes at commuting time: 6:00 to 10:00, or 18:00 to 22:00."),
+    "night": N_("The scenario is set at night, between 22:00 and 6:00."),
+    "day": N_("The scenario is set by day, between 10:00 and 18:00."),
+    "commute": N_("The scenario is set at commuting time: 6:00 to 10:00, or 18:00 to 22:00."),
 }
 _WORSE = {
     "night": N_("No time is given, so the night comes first: it is the worse of night and day."),
