@@ -1,4 +1,6 @@
-"""What must hold of format 2's figures, ranges and alert, whatever the fitted constants are."""
+"""What must hold of format 2's figures and ranges, whatever the fitted constants are."""
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,10 +9,11 @@ from scipy.integrate import quad
 from scipy.stats import norm
 from validation.runs import buildings_of, run_study
 
+from helpers.screen_towns import results_of
 from zilzal.consequences.error import Error
 from zilzal.damage import grades
+from zilzal.errors import InputError
 from zilzal.resources import DATA
-from zilzal.risk.alert import alert_of
 from zilzal.risk.totals import RANGED
 
 THRUST = {"magnitude": 7.1, "rake": 90, "hypocentre": [2.83, 36.4, 10], "strike": 70, "dip": 50}
@@ -21,9 +24,25 @@ TOWNS = {
 }
 
 
-def run(folder, method="macroseismic", scenarios=({"id": "x", "rupture": THRUST},), **settings):
+def constant(name):
+    return pd.read_csv(DATA / "calibration.csv", index_col="constant")["value"][name]
+
+
+def run(
+    folder,
+    method="macroseismic",
+    scenarios=({"id": "x", "rupture": THRUST},),
+    place=(2.83, 36.47),
+    **settings,
+):
     damage, typologies = TOWNS[method]
-    rows = {"lon": 2.83, "lat": 36.47, "typology": typologies, "count": 250, "residents": 1500}
+    rows = {
+        "lon": place[0],
+        "lat": place[1],
+        "typology": typologies,
+        "count": 250,
+        "residents": 1500,
+    }
     rows |= {"area_m2": 30_000, "value": 1e6, "geounit": list("WXYZ")}
     rows |= {"vulnerability_index": [0.2, 0.4, 0.6, 0.8]} if method == "algerian_urm" else {}
     folder.mkdir(exist_ok=True)
@@ -50,7 +69,7 @@ def test_intensity_comes_from_pgv_and_damage_from_its_shifted_scatter(tmp_path):
     scenario = {"id": "x", "motion": {"pga_g": 0.05, "pgv_cm_s": 30}, "magnitude": 7.5}
     rows = buildings_of(run(tmp_path, scenarios=[scenario])["x"])
     assert rows["intensity"][0] == pytest.approx(5.11 + 2.35 * np.log10(30))
-    slope = pd.read_csv(DATA / "calibration.csv")["degrees_per_magnitude"][0]
+    slope = constant("degrees_per_magnitude")
     centre = rows["intensity"][0] + slope + 6.25 * 0.9 - 13.1
     exact = quad(lambda x: 2.5 * (1 + np.tanh((centre + x) / 2.3)) * norm.pdf(x), -8, 8)[0]
     assert rows["mean_grade"][0] == pytest.approx(exact, abs=1e-4)
@@ -83,7 +102,8 @@ def test_people_fit_and_no_figure_falls_as_shaking_rises(tmp_path, method, magni
     found = run(tmp_path, method, [*ladder, sweep])
     for prefix in "si":
         table = pd.concat(s.geounits for name, s in found.items() if name[0] == prefix)
-        for _, unit in table.groupby("id"):
+        rising = table.assign(homeless=table["homeless"] + table["deaths_night"])
+        for _, unit in rising.groupby("id"):
             assert (unit[["mdr_pct", *RANGED]].diff().dropna() >= -1e-9).all(axis=None)
         residents = table["residents"] + 1e-9
         assert (table["deaths_night"] + table["injured_night"] <= residents).all()
@@ -145,29 +165,88 @@ def test_a_range_holds_two_outcomes_in_three_and_agrees_with_the_chances():
     assert error.chance_over(1000, estimate, np.array([900.0])) == 0
 
 
-QUIET = dict.fromkeys(("deaths_night", "deaths_day", "homeless", "collapsed", "severe"), 0.0)
-QUIET |= {"residents": 5695.0, "buildings": 1000.0, "buildings_unassessed": 0.0}
-UNKNOWN = dict.fromkeys(("deaths_night", "deaths_day", "homeless", "residents"), np.nan)
+RELEASED = Path(__file__).parents[1] / "released/format2"
 
 
-@pytest.mark.parametrize(
-    ("figures", "uncounted", "expected"),
-    [
-        ({"deaths_day": 0.9}, 0, ("green", "deaths")),
-        ({"deaths_day": 1}, 0, ("yellow", "deaths")),
-        ({"deaths_night": 99.4}, 0, ("yellow", "deaths")),
-        ({"deaths_night": 99.6}, 0, ("orange", "deaths")),  # It is printed as 100.
-        ({"deaths_night": 1000}, 0, ("red", "deaths")),
-        ({"deaths_night": 40, "homeless": 0.73 * 5695}, 0, ("red", "homeless_pct")),
-        ({"homeless": 9, "residents": 10}, 0, ("green", "deaths")),
-        ({"homeless": 20_000, "residents": 3e6}, 0, ("orange", "homeless")),
-        ({"deaths_night": 0.01, "collapsed": 78, "severe": 200}, 77.8, ("yellow", "collapsed")),
-        (UNKNOWN | {"collapsed": 250, "severe": 500}, 250, ("orange", "collapsed")),
-        (UNKNOWN | {"collapsed": 0.7, "severe": 5}, 0.7, ("yellow", "severe")),
-        ({"buildings_unassessed": 600}, 0, (None, None)),
-    ],
-)
-def test_the_alert(figures, uncounted, expected):
-    totals = QUIET | figures
-    totals["homeless_pct"] = 100 * totals["homeless"] / totals["residents"]
-    assert alert_of(totals, uncounted) == expected
+@pytest.mark.parametrize("table", ["calibration", "measured_errors", "collapse_death_rates"])
+def test_a_released_table_that_no_longer_applies_is_named_and_the_study_runs(tmp_path, table):
+    plain = run(tmp_path)["x"].summary
+    assert run(tmp_path, tables={table: str(RELEASED / f"{table}.csv")})["x"].summary == plain
+    warnings = results_of(tmp_path / "study.toml").problems.query("severity == 'warning'")
+    (said,) = warnings.query("kind == 'model_table'").itertuples()
+    assert said.file.endswith(f"{table}.csv") and "[tables]" in said.remedy
+
+
+def test_the_released_errors_still_apply_to_an_uncalibrated_study(tmp_path):
+    table = pd.read_csv(RELEASED / "measured_errors.csv").assign(scatter=0.5, bias=0)
+    table.to_csv(tmp_path / "e.csv", index=False)
+    summary = run(tmp_path, calibrated=False, tables={"measured_errors": "e.csv"})["x"].summary
+    assert summary["deaths_night_likely_high"] < 2 * summary["deaths_night"]
+
+
+def test_algerias_factor_applies_in_algeria_and_the_study_can_set_another(tmp_path):
+    given = [{"id": "x", "intensity": 10}]
+    algeria = run(tmp_path, scenarios=given)["x"]
+    tunis = run(tmp_path, scenarios=given, place=(10.18, 36.8))["x"]
+    own = run(tmp_path, scenarios=given, consequences={"lethality": 1.5})["x"]
+    assert (algeria.lethality, tunis.lethality) == (constant("lethality_algeria"), 1)
+    for each in (algeria, own):
+        assert each.summary["deaths_night"] == pytest.approx(
+            each.lethality * tunis.summary["deaths_night"]
+        )
+        assert each.summary["injured_night"] == pytest.approx(tunis.summary["injured_night"])
+    with pytest.raises(InputError, match="outnumber the people"):
+        run(tmp_path, scenarios=given, consequences={"lethality": 3})
+
+
+@pytest.mark.parametrize(("method", "steps"), [("macroseismic", 1), ("capacity_spectrum", 2)])
+def test_the_chain_by_hand(tmp_path, method, steps):
+    scenario = {"id": "x", "motion": {"pgv_cm_s": 80, "sa03_g": 1.2, "sa10_g": 0.7}}
+    damage = TOWNS[method][0] | ({"performance_point": "n2"} if steps == 2 else {})
+    row = buildings_of(run(tmp_path, method, [scenario], damage=damage)["x"]).iloc[0]
+    *_, severe, worst = row.filter(regex="^p_")
+    flattened = norm.cdf(norm.ppf(worst) - steps * constant("flattening_step"))
+    fallen = (0.15 if steps == 2 else 1) * (worst - flattened)
+    assert [row["flattened"], row["collapsed"]] == pytest.approx(
+        [250 * flattened, 250 * (flattened + fallen)]
+    )
+    rates = pd.read_csv(DATA / "casualty_rates.csv")["deaths"][1:]
+    killed = rates @ [severe + worst - fallen - flattened, fallen, flattened]
+    assert row["deaths_night"] == pytest.approx(
+        1500 * 0.95 * constant("lethality_algeria") * killed
+    )
+
+
+def test_the_studys_own_share_of_collapses_holds_the_flattened(tmp_path):
+    shares = {"collapsed": [0, 0, 0, 0.1]}
+    summary = run(tmp_path, "capacity_spectrum", consequences=shares)["x"].summary
+    assert 0 < summary["flattened"] < summary["collapsed"]
+    assert summary["collapsed"] == pytest.approx(0.1 * summary["n_complete"])
+
+
+def test_intensity_xii_kills_more_than_a_rupture_that_destroys_fewer(tmp_path):
+    scenarios = [{"id": "xii", "intensity": 12}, {"id": "x", "rupture": THRUST}]
+    found = run(tmp_path, "capacity_spectrum", scenarios)
+    for name in ("n_complete", "deaths_night"):
+        assert found["xii"].summary[name] > found["x"].summary[name]
+
+
+def test_a_codes_deaths_do_not_follow_a_magnitude(tmp_path):
+    code = {"code": {"name": "rpa2024", "zone": "VI"}}
+    scenarios = [
+        {"id": "x", **code},
+        *({"id": f"m{m}", "magnitude": m, **code} for m in (5.5, 7.3)),
+    ]
+    found = run(tmp_path, "capacity_spectrum", scenarios)
+    assert len({result.summary["deaths_night"] for result in found.values()}) == 1
+
+
+@pytest.mark.parametrize("library", ["lagomarsino2006", "blida2024", "lagomarsino2006_extended"])
+def test_assumed_concrete_from_before_the_code_has_no_seismic_design(tmp_path, library):
+    (tmp_path / "b.csv").write_text(
+        "lon,lat,material,year,storeys\n3,36.5,concrete,1970,3\n3,36.6,concrete walls,1970,5\n"
+    )
+    settings = {"buildings": {"path": "b.csv", "assume": "algeria_urban"}, "site": {"vs30": 400}}
+    scenarios = [{"id": "x", "rupture": THRUST}]
+    found = run_study(tmp_path, damage={"library": library}, scenarios=scenarios, **settings)
+    assert list(found["x"].typologies["typology"]) == ["RC1_L_nocode", "RC2_M_nocode"]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.special import ndtr
 from validation.hindcasts import known_intensity
-from validation.hindcasts.fit import factors
+from validation.hindcasts.fit import best_factor
 from validation.hindcasts.model import Model
 from validation.hindcasts.scores import bias_and_scatter
 from validation.hindcasts.surveys import Compared, Survey
@@ -13,13 +13,10 @@ from validation.hindcasts.surveys import Compared, Survey
 from validation import boumerdes_shaking
 
 
-def test_the_fit_recovers_a_factor_and_its_growth():
-    magnitudes = pd.Series([5.5, 6.0, 6.5, 7.0, 7.5])
-    plain = pd.DataFrame({"deaths": [50.0, 900, 70, 3000, 400], "injured": 1000.0})
-    observed = plain.mul(0.4 * 5 ** (magnitudes - 6.5), axis=0).assign(magnitude=magnitudes)
-    found = factors(plain, observed)
-    assert (found["magnitude"], found["deaths"], found["deaths_per_magnitude"]) == (6.5, 0.4, 5)
-    assert factors(plain / 2, observed, found)["injured"] == 0.8
+def test_the_fit_recovers_a_factor_from_the_harmful_earthquakes_alone():
+    plain = pd.Series([50.0, 900, 70, 3000, 400])
+    factor, squares = best_factor(plain, plain * [0.4, 0.4, 0.4, 0.4, 0])
+    assert (factor, squares) == pytest.approx((0.4, 0), abs=2e-3)
 
 
 def test_the_ranked_probability_score_skips_grades_that_were_not_told_apart():

@@ -38,6 +38,9 @@ def range_meaning(scenario: ScenarioResult, language: Language) -> str:
             "The ranges of damage come from the inspections. Those of people keep the error of "
             "their rates."
         )
+    hospital = []
+    if known(scenario.summary.get(f"needing_hospital_{scenario.leading_time}")):
+        hospital.append(language.text("The number needing hospital has never been checked."))
     return " ".join(
         [
             language.text(
@@ -45,6 +48,7 @@ def range_meaning(scenario: ScenarioResult, language: Language) -> str:
                 "in three."
             ),
             measured,
+            *hospital,
             language.text("Aftershocks, fire, landslides and tsunami are not modelled."),
         ]
     )

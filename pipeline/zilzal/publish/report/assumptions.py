@@ -157,7 +157,7 @@ def assumptions(results: Results, language: Language) -> list[str]:
         said.append(
             language.text("People needing hospital are the seriously and the critically injured.")
         )
-    if study.is_calibrated:
+    if (lethality := results.headline.lethality) is not None:
         said.append(
             language.text(
                 "Deaths and injuries are fitted to the tolls reported in real earthquakes. The "
@@ -165,6 +165,7 @@ def assumptions(results: Results, language: Language) -> list[str]:
                 "out for a time."
             )
         )
+        said.append(_lethality_said(lethality, study.consequences.lethality is not None, language))
     elif known(summary.get("homeless")):
         said.append(
             language.text(
@@ -182,3 +183,15 @@ def assumptions(results: Results, language: Language) -> list[str]:
         )
     )
     return said
+
+
+def _lethality_said(factor: float, is_own: bool, language: Language) -> str:
+    written = language.number(factor, 2)
+    if is_own:
+        return language.text("The study multiplies the death rates by {factor}.", factor=written)
+    if factor == 1:
+        return language.text("The death rates take no national factor.")
+    return language.text(
+        "The death rates are multiplied by {factor}, the level of Algeria's own earthquakes.",
+        factor=written,
+    )

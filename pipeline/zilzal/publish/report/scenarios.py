@@ -132,7 +132,17 @@ def totals(subject: Subject) -> Iterator[Block]:
             [share_text(100 * count / sum(counts), language) for count in counts],
         ),
     ]
-    figures = ("mdr_pct", "severe", "collapsed", "unusable", "homeless", "loss", "debris_t")
+    flattened = ["flattened"] if known(summary["flattened"]) else []
+    figures = (
+        "mdr_pct",
+        "severe",
+        "collapsed",
+        *flattened,
+        "unusable",
+        "homeless",
+        "loss",
+        "debris_t",
+    )
     sums = [
         Column("", [subject.label(figure) for figure in figures], prose=True),
         Column(language.text("Best estimate"), [subject.figure(summary, name) for name in figures]),
