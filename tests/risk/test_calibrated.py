@@ -199,14 +199,14 @@ def test_algerias_factor_applies_in_algeria_and_the_study_can_set_another(tmp_pa
         run(tmp_path, scenarios=given, consequences={"lethality": 3})
 
 
-@pytest.mark.parametrize(("method", "steps"), [("macroseismic", 1), ("capacity_spectrum", 2)])
-def test_the_chain_by_hand(tmp_path, method, steps):
+@pytest.mark.parametrize(("method", "share"), [("macroseismic", 1), ("capacity_spectrum", 0.15)])
+def test_the_chain_by_hand(tmp_path, method, share):
     scenario = {"id": "x", "motion": {"pgv_cm_s": 80, "sa03_g": 1.2, "sa10_g": 0.7}}
-    damage = TOWNS[method][0] | ({"performance_point": "n2"} if steps == 2 else {})
+    damage = TOWNS[method][0] | ({"performance_point": "n2"} if share < 1 else {})
     row = buildings_of(run(tmp_path, method, [scenario], damage=damage)["x"]).iloc[0]
     *_, severe, worst = row.filter(regex="^p_")
-    flattened = norm.cdf(norm.ppf(worst) - steps * constant("flattening_step"))
-    fallen = (0.15 if steps == 2 else 1) * (worst - flattened)
+    flattened = share * norm.cdf(norm.ppf(worst) - constant("flattening_step"))
+    fallen = share * worst - flattened
     assert [row["flattened"], row["collapsed"]] == pytest.approx(
         [250 * flattened, 250 * (flattened + fallen)]
     )

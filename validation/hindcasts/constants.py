@@ -48,7 +48,7 @@ class Constants:
                 "flattening_step",
                 1.15,
                 _ASSUMED,
-                "standard deviations from grade 5 to flattened; about 1.5 degrees",
+                "standard deviations from the worst state to flattened; about 1.5 degrees",
             ),
             (
                 "lethality_algeria",

@@ -27,8 +27,8 @@ from zilzal.inputs.methods.calibration import EVERY_ROUTE
 CASUALTIES = ("deaths", "injured")
 FORMATS = {1: "published", 2: "calibrated"}
 LEAST_RANGE = 9
-"""A calibrated toll's likely range is at least this factor either way. The chain was chosen with the
-20 tolls in view, and on 46 other earthquakes two in three needed a factor of eight or nine."""
+"""A calibrated toll's likely range is at least this factor either way. The chain was chosen with
+the 20 tolls in view, and on 46 other earthquakes two in three needed a factor of eight or nine."""
 _TRIED_SLOPES = (0.0, 0.3, 0.6, 0.9, 1.2)
 _SLOPES = np.arange(0, 1.21, 0.05).round(2).tolist()
 _FACTORS = np.geomspace(0.02, 50, 1601)

@@ -1,7 +1,7 @@
 """Outcomes: the damage states, with the worst one split into standing, collapsed and flattened.
 
-The worst state of every scale is open-ended, from a fallen roof to a heap of rubble. Most deaths are
-in the heaps, so casualty rates are given by outcome.
+The worst state of every scale is open-ended, from a fallen roof to a heap of rubble. Most deaths
+are in the heaps, so casualty rates are given by outcome.
 """
 
 from dataclasses import dataclass
@@ -19,18 +19,17 @@ STANDING, COLLAPSED, FLATTENED = -3, -2, -1
 class Collapse:
     """How the worst state splits.
 
-        P(flattened) = Phi(Phi^-1(P(worst state)) - distance)
+        P(collapsed, flattened included) = share P(worst)
+        P(flattened) = share Phi(Phi^-1(P(worst)) - distance)
 
-    So flattened is one more fragility curve, `distance` standard deviations beyond the last. It
-    depends on the damage alone. Of the rest of the worst state, `share` collapses.
+    So flattened is one more fragility curve, `distance` standard deviations beyond the last, and
+    depends on the damage alone.
     """
 
     share: Floats
-    """By structure."""
+    """By structure. It is 1 where the worst state is a collapse."""
     distance: float | None = None
     """None where flattened buildings are not told apart."""
-    share_is_final: bool = False
-    """Whether `share` is of the whole state, so that the flattened are counted inside it."""
 
     def outcomes(self, probabilities: Floats, structure: Ints) -> Floats:
         """From (rows, states) to (rows, states + 2)."""
@@ -40,14 +39,10 @@ class Collapse:
 
     def split(self, worst: Floats, structure: Ints, distance: Floats | float | None) -> Floats:
         """The probability of the worst state, as (rows, 3)."""
-        share = self.share[structure]
-        flattened = np.zeros_like(worst)
+        share, beyond = self.share[structure], np.zeros_like(worst)
         if distance is not None:
-            flattened = np.minimum(ndtr(ndtri(worst.clip(0, 1)) - distance), worst)
-        rest = worst - flattened
-        if self.share_is_final:
-            return np.column_stack([(1 - share) * worst, share * rest, share * flattened])
-        return np.column_stack([(1 - share) * rest, share * rest, flattened])
+            beyond = np.minimum(ndtr(ndtri(worst.clip(0, 1)) - distance), worst)
+        return np.column_stack([(1 - share) * worst, share * (worst - beyond), share * beyond])
 
 
 def as_states(outcomes: Floats) -> Floats:

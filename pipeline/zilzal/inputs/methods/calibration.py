@@ -18,7 +18,6 @@ from zilzal.damage.algerian_urm import AlgerianMasonry
 from zilzal.damage.capacity.capacity_spectrum import CapacitySpectrum
 from zilzal.damage.macroseismic import Macroseismic
 from zilzal.damage.method import DamageMethod, Scale
-from zilzal.damage.scales import HAZUS
 from zilzal.damage.scatter import Scatter
 from zilzal.errors import Kind, Problem, refusal
 from zilzal.gazetteer import nearest_town
@@ -83,12 +82,7 @@ def calibrate(
         return Calibrated(method, published, _errors(context, name, "published", hazard.route))
 
     constants = _constants(context)
-    # Hazus's last state is grades 4 and 5 together, so it starts one step sooner.
-    collapse = replace(
-        published.collapse,
-        distance=constants["flattening_step"] * (2 if scale == HAZUS else 1),
-        share_is_final=study.consequences.collapsed is not None,
-    )
+    collapse = replace(published.collapse, distance=constants["flattening_step"])
     rates, lethality = consequences(published.rates, collapse, published.occupancy), None
     if own:
         message = f"the study's own {own[0]} is used as it is, with no fitted factor"

@@ -110,9 +110,10 @@ def _worst_split(model: Floats, corrected: Floats, collapse: Collapse, structure
     The flattened keep the distance from the worst state that they had in the mean of the branches.
     """
     distance: Floats | float | None = collapse.distance
-    if collapse.distance is not None and not collapse.share_is_final:
+    if collapse.distance is not None:
         with np.errstate(invalid="ignore"):
-            had = ndtri(model[:, STANDING:].sum(axis=1)) - ndtri(model[:, FLATTENED])
+            beyond = model[:, FLATTENED] / collapse.share[structure]
+            had = ndtri(model[:, STANDING:].sum(axis=1)) - ndtri(beyond)
         distance = np.where(np.isfinite(had), had, collapse.distance)
     worst = corrected[:, -1].clip(_TINY, 1 - _TINY)
     return collapse.split(worst, structure, distance) / worst[:, None]
