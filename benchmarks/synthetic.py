@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.csv
 import shapely
 
-from zilzal.arrays import Floats
-from zilzal.resources import DATA
+from zilzal.base.arrays import Floats
+from zilzal.base.resources import table_path
 
 STUDY = """
 format = 2
@@ -77,7 +77,7 @@ def _inside(shape: shapely.Geometry, size: int, random: np.random.Generator) -> 
 
 def _write(folder: Path, lon: Floats, lat: Floats, output: str, fields: int) -> Path:
     random, size = np.random.default_rng(2), len(lon)
-    library = pd.read_csv(DATA / "capacity_lagomarsino2006.csv").iloc[:, 0]
+    library = pd.read_csv(table_path("capacity_lagomarsino2006")).iloc[:, 0]
     residents = 1 + random.poisson(5, size)
     columns = {
         "id": np.arange(1, size + 1),

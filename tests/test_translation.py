@@ -10,7 +10,7 @@ from pydantic_core._pydantic_core import list_all_errors
 import zilzal
 from helpers.source_messages import left_in_english, literals, messages
 from helpers.towns import command, edit, inventory, write_town
-from zilzal.translation import LOCALES, PLACE, read_catalogues, translate
+from zilzal.messages.translation import LOCALES, PLACE, read_catalogues, translate
 
 each_language = pytest.mark.parametrize("code", ["fr", "ar"])
 

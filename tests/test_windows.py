@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 VERSION = """
 import json
 from zilzal.engine.store.fingerprints import computing_digest, drawing_digest
-from zilzal.translation import LOCALES, read_catalogues
+from zilzal.messages.translation import LOCALES, read_catalogues
 texts = [read_catalogues((LOCALES / code).rglob("*.po")) for code in ("fr", "ar")]
 print(json.dumps([computing_digest(), drawing_digest(), texts]))
 """

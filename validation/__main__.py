@@ -8,7 +8,7 @@ from validation import assumed_blida, boumerdes_shaking, inspections, paper_blid
 from validation.hindcasts import benchmark
 from validation.hindcasts.fit import Hindcasts
 from validation.page import filled
-from zilzal.resources import DATA
+from zilzal.base.resources import table_path
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,7 +40,7 @@ def main() -> None:
 def _compare_tables(cases: Hindcasts, write: bool) -> None:
     fitted = cases.constants().tables() | {"measured_errors": cases.measured_errors()}
     for name, table in fitted.items():
-        path, text = DATA / f"{name}.csv", table.to_csv(index=False, lineterminator="\n")
+        path, text = table_path(name), table.to_csv(index=False, lineterminator="\n")
         if write:
             path.write_text(text, encoding="utf-8")
         elif path.read_text(encoding="utf-8") != text:

@@ -11,7 +11,7 @@ from validation.page import markdown
 from validation.runs import run_study
 from zilzal.engine.progress import Progress
 from zilzal.engine.sampling import sample
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 DRAWS = 20
 ASKING = np.array([1, 3, 5, 8, 10, 10])

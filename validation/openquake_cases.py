@@ -23,8 +23,8 @@ from zilzal.drafting.openquake import import_job
 from zilzal.drafting.openquake.fragility import read_library
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.sites import hazard_distance_km
-from zilzal.errors import InputError, Kind
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.load import PLACEHOLDER
 
 PAGE = Path(__file__).parents[1] / "docs/openquake.md"

@@ -10,7 +10,7 @@ from validation import papers_printed as printed
 from validation.page import markdown
 from validation.runs import Run, buildings_of, run_example, settings_of
 from zilzal.hazard.geodesy import WGS84
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 STUDY = "blida/study.toml"
 AS_PRINTED = {"library": "blida2024"}

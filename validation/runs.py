@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zilzal.drafting.openquake.draft import toml_pairs
 from zilzal.engine.tasks import compute
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 LAYERS = Path(__file__).parents[1] / "layers"
 

@@ -4,7 +4,7 @@ The Python API is the names in `__all__`. Everything else is private.
 """
 
 from zilzal.api import check, run
-from zilzal.errors import InputError, Problem, ZilzalError
+from zilzal.messages.errors import InputError, Problem, ZilzalError
 from zilzal.version import __version__
 
 __all__ = ["InputError", "Problem", "ZilzalError", "__version__", "check", "run"]

@@ -1,6 +1,6 @@
 """`python -m zilzal`."""
 
-from zilzal.cli import main
+from zilzal.commands.cli import main
 
 if __name__ == "__main__":
     main()

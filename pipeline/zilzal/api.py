@@ -6,7 +6,7 @@ from typing import Any
 from zilzal.engine import run as engine
 from zilzal.engine.progress import Progress
 from zilzal.engine.store.manifest import make_request
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
 
 
 def run(

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from helpers.damage_bench import Bench, refusal_of, written
+from zilzal.base.resources import table_path
 from zilzal.consequences.model import CASUALTIES, SEVERITIES
 from zilzal.consequences.people import TIMES
-from zilzal.resources import DATA
 
 COMPLETE = np.eye(5)[-1]
 
@@ -112,7 +112,7 @@ def test_a_bad_table_of_rates_is_refused(tmp_path, text, said):
 
 
 def test_replaced_casualty_rates_are_used_and_must_be_complete(tmp_path):
-    table, path = pd.read_csv(DATA / "hazus_casualty_rates.csv"), tmp_path / "casualties.csv"
+    table, path = pd.read_csv(table_path("hazus_casualty_rates")), tmp_path / "casualties.csv"
     tables = {"hazus_casualty_rates": str(path)}
     table.assign(sev4_pct=2 * table["sev4_pct"]).to_csv(path, index=False)
     assert destroyed(tables=tables, occupants_night=100.0)["deaths_night"] == pytest.approx(3.034)

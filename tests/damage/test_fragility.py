@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import lognorm
 
 from helpers.damage_bench import Bench, exceedance, refusal_of, written
-from zilzal.errors import InputError
+from zilzal.messages.errors import InputError
 
 STATES = ("slight", "moderate", "extensive", "complete")
 HEADER = "typology,measure,state,median,beta,level,probability\n"

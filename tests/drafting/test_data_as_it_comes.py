@@ -12,7 +12,7 @@ from helpers.inventory_files import UTM, square, write_layer, write_text
 from zilzal.drafting.folder_scan import files_in, layers_in
 from zilzal.drafting.layer_roles import guess
 from zilzal.drafting.study_draft import draft_study
-from zilzal.errors import InputError
+from zilzal.messages.errors import InputError
 
 SQUARES = [square(0, 0, 20), square(60, 0, 20)]
 

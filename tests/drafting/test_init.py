@@ -11,10 +11,10 @@ import shapely
 
 import zilzal
 from helpers.towns import command, inventory, layer, write_town
+from zilzal.base.resources import DATA, table_path
 from zilzal.drafting.study_draft import draft_study
-from zilzal.resources import DATA
+from zilzal.messages.translation import LOCALES, read_catalogues
 from zilzal.study.load import PLACEHOLDER
-from zilzal.translation import LOCALES, read_catalogues
 
 INDEX_LIBRARIES = ("lagomarsino2006", "riskue", "ems98")
 HEADINGS = {
@@ -127,8 +127,8 @@ def test_abroad_the_placeholder_earthquake_is_under_the_buildings_and_says_what_
 @pytest.mark.parametrize("code", ["fr", "ar"])
 def test_a_librarys_descriptions_are_translated_and_a_users_labels_are_not(tmp_path, code):
     words = read_catalogues((LOCALES / code / "libraries").glob("*.po"))
-    libraries = (pd.read_csv(DATA / f"indices_{name}.csv") for name in INDEX_LIBRARIES)
-    materials = tomllib.loads((DATA / "materials.toml").read_text(encoding="utf-8"))
+    libraries = (pd.read_csv(table_path(f"indices_{name}")) for name in INDEX_LIBRARIES)
+    materials = tomllib.loads((DATA / "words/materials.toml").read_text(encoding="utf-8"))
     assert set(words) == {*pd.concat(libraries)["description"], *materials}
 
     write_town(tmp_path, inventory(typologies=["steel", "villa"])).unlink()

@@ -15,7 +15,7 @@ from zilzal.engine.progress import Progress
 from zilzal.engine.run import run
 from zilzal.engine.store import geopackage_edits, held_files, output_folder
 from zilzal.engine.store.manifest import make_request
-from zilzal.translation import read
+from zilzal.messages.translation import read
 
 
 @contextmanager

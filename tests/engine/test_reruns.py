@@ -7,11 +7,11 @@ import pytest
 
 import zilzal
 from helpers.towns import MOTION, RUPTURE, edit, inventory, layer, snapshot, write_town
+from zilzal.base.resources import table_path
 from zilzal.engine import loading
 from zilzal.engine.progress import Progress
 from zilzal.engine.run import run
 from zilzal.engine.store.manifest import make_request
-from zilzal.resources import DATA
 
 
 class Log(Progress):
@@ -52,7 +52,7 @@ def assert_equals_a_forced_run(study, out, **options):
 def done(tmp_path):
     settings = '[tables]\nhazus_collapse = "collapse.csv"'
     study = write_town(tmp_path / "town", settings=settings, scenarios=RUPTURE + MOTION)
-    shutil.copy(DATA / "hazus_collapse.csv", study.with_name("collapse.csv"))
+    shutil.copy(table_path("hazus_collapse"), study.with_name("collapse.csv"))
     rerun(study, tmp_path / "out")
     return study, tmp_path / "out"
 

@@ -12,7 +12,7 @@ from helpers.towns import inventory, write_town
 
 RUN = """
 import os, signal, sys
-from zilzal import cli
+from zilzal.commands import cli
 from zilzal.engine import computing, executors, inventory
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {setting}

@@ -24,7 +24,7 @@ def test_blida_runs_from_the_wheel_outside_the_checkout(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    used = python("-c", "from zilzal.resources import *; print(DATA, LAYERS, STYLES)")
+    used = python("-c", "from zilzal.base.resources import *; print(DATA, LAYERS, STYLES)")
     assert used.count(str(tmp_path / "site")) == 3
     python("-m", "zilzal", "example", "blida", "d")
     python("-m", "zilzal", "run", "d/study.toml", "--lang", "fr")

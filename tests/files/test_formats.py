@@ -29,9 +29,9 @@ from helpers.inventory_files import (
     write_layer,
     write_text,
 )
-from zilzal.errors import InputError
 from zilzal.files import batches, limits
 from zilzal.files.xml import parse_xml
+from zilzal.messages.errors import InputError
 
 COLUMNS = {"ref": ["0901", "NA", "148"], "nom": ["Chréa", "البليدة", "x"], "residents": [3, 4, 5]}
 GML = """<?xml version="1.0"?>{doctype}

@@ -3,9 +3,9 @@ import pytest
 import zilzal
 from helpers.osm_files import TOWN, write_osm
 from helpers.towns import edit, layer
-from zilzal.errors import InputError
 from zilzal.files.sources import read_layer
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 STUDY = """format = 1

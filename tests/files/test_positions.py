@@ -19,11 +19,11 @@ from helpers.inventory_files import (
     write_layer,
     write_text,
 )
-from zilzal.errors import InputError
 from zilzal.files import batches
 from zilzal.files.sources import read_layer
 from zilzal.files.vectors.geometry import ground_area_m2
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 GEOD = pyproj.Geod(ellps="WGS84")

@@ -8,10 +8,10 @@ from affine import Affine
 from pyproj import Transformer
 
 from helpers.site_files import BLIDA, write_raster
-from zilzal.errors import InputError
 from zilzal.files.rasters.bands import is_raster
 from zilzal.files.rasters.sampling import read_raster
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 CELLS = np.array([[200, 300], [400, 500]], dtype="float32")

@@ -16,7 +16,7 @@ from odf.text import P
 from helpers.inventory_files import of_kind, read, stop, two_units, write_text
 from zilzal.inputs.inventory.columns.periods import read_period
 from zilzal.inputs.inventory.units.geounits import CENSUS, read_geounits
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Geounits
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=25)

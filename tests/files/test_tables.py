@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 from helpers.inventory_files import of_kind, read, stop, write_text
-from zilzal.errors import InputError
+from zilzal.base.matching import Keys
 from zilzal.files import batches
 from zilzal.files.sources import read_table
-from zilzal.matching import Keys
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 ARABIC_DIGITS = str.maketrans("0123456789.", "٠١٢٣٤٥٦٧٨٩٫")

@@ -14,7 +14,7 @@ from zilzal.hazard.rupture_geometry import FURTHER_GEOMETRY, dip, rx_km, top_km
 from zilzal.inputs.catalogue import catalogue
 from zilzal.inputs.earthquakes.shaking_models import load_model
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotion
 
 REFERENCE = Path(__file__).with_name("reference")

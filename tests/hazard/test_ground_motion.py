@@ -9,7 +9,7 @@ from zilzal.hazard.measures import measure_named
 from zilzal.hazard.rupture import Rupture
 from zilzal.inputs.earthquakes.shaking_models import load_model
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotion
 
 REFERENCE = Path(__file__).with_name("reference")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from zilzal.errors import InputError
 from zilzal.inputs.methods.registry import load_consequences, load_method
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.model import Study
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from zilzal.errors import InputError
 from zilzal.hazard.shaking import Sites
 from zilzal.inputs.earthquakes.scenarios import load_hazard
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotion, Scenario
 
 GEOD = Geod(ellps="WGS84")

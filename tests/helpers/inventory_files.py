@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 import shapely
 
-from zilzal.errors import InputError
 from zilzal.inputs.inventory.buildings import read_buildings
 from zilzal.inputs.inventory.units.geounits import read_geounits
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings, Geounits
 
 EAST, NORTH = 484_000, 4_036_000

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from zilzal.drafting.openquake import import_job
 from zilzal.engine.tasks import compute
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 
 REFERENCE = Path(__file__).parents[1] / "drafting/openquake/reference_job"
 STATES = ["p_none", "p_slight", "p_moderate", "p_extensive", "p_complete"]

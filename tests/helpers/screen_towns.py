@@ -15,7 +15,7 @@ from zilzal.publish.data import geopackage, geotiffs, workbook
 from zilzal.publish.presentation.themes import Look, make_look
 from zilzal.publish.qgis import project
 from zilzal.publish.web import page
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 NAMES = {"W": "=1+1", "C": "<b>x</b>", "E": "a'b\"c", "N": "<r>$x^$</r>"}
 """The geounits of `awkward_town`. N has no building."""

@@ -7,7 +7,7 @@ from affine import Affine
 
 from zilzal.inputs.ground.site_model import load_site
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.site import Site
 
 BLIDA = (2.80, 36.45, 2.86, 36.50)

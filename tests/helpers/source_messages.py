@@ -4,8 +4,8 @@ import ast
 import re
 from functools import cache
 
-from zilzal.resources import PACKAGE
-from zilzal.translation import read
+from zilzal.base.resources import PACKAGE
+from zilzal.messages.translation import read
 
 CALLS = {
     *("refusal", "Problem", "ZilzalError", "error", "warn", "note", "refuse", "say", "step"),

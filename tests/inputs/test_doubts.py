@@ -7,8 +7,8 @@ import pytest
 
 import zilzal
 from helpers.towns import MOTION, RUPTURE, edit, inventory, write_town
+from zilzal.base.resources import table_path
 from zilzal.engine.tasks import compute
-from zilzal.resources import DATA
 
 TIE = '[[retrofits]]\nid = "tie"\nreplace = { M2_L = "M7_L" }\n'
 SURVEYED = '[damage]\nmethod = "macroseismic"'
@@ -109,10 +109,10 @@ def test_a_selected_value_that_no_building_has_is_named(tmp_path):
 
 
 def test_a_replaced_table_that_is_idle_or_in_fractions_is_doubted(tmp_path):
-    table = pd.read_csv(DATA / "hazus_collapse.csv")
+    table = pd.read_csv(table_path("hazus_collapse"))
     table["collapse_given_complete_pct"] /= 100
     table.to_csv(tmp_path / "collapse.csv", index=False)
-    idle = DATA / "capacity_blida2024.csv"
+    idle = table_path("capacity_blida2024")
     tables = f"[tables]\nhazus_collapse = 'collapse.csv'\ncapacity_blida2024 = '{idle}'"
     study = write_town(tmp_path, settings=tables)
     for text in (said(study), " ".join(results(study).problems["message"])):

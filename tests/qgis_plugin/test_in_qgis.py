@@ -11,7 +11,7 @@ import zilzal
 from helpers import form_town, qgis_desktop
 from helpers.towns import command, layer
 
-SCENES = Path(__file__).parents[1] / "helpers/qgis_plugin_scenes.py"
+SCENES = Path(__file__).parents[1] / "helpers/inside_qgis/qgis_plugin_scenes.py"
 BY_HAND = """format = 2
 [geounits]
 path = "secteurs.csv"

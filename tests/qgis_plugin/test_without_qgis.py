@@ -10,10 +10,10 @@ import zipfile
 import pytest
 from filelock import FileLock, Timeout
 
-from zilzal.errors import InputError
-from zilzal.plugin_zip import write_plugin
+from zilzal.base.resources import PACKAGE
+from zilzal.commands.plugin_zip import write_plugin
+from zilzal.messages.errors import InputError
 from zilzal.qgis_plugin.process import Process, clean_environment
-from zilzal.resources import PACKAGE
 from zilzal.version import __version__
 
 

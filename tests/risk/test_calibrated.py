@@ -10,10 +10,10 @@ from scipy.stats import norm
 from validation.runs import buildings_of, run_study
 
 from helpers.screen_towns import results_of
+from zilzal.base.resources import table_path
 from zilzal.consequences.error import Error
 from zilzal.damage import grades
-from zilzal.errors import InputError
-from zilzal.resources import DATA
+from zilzal.messages.errors import InputError
 from zilzal.risk.totals import RANGED
 
 THRUST = {"magnitude": 7.1, "rake": 90, "hypocentre": [2.83, 36.4, 10], "strike": 70, "dip": 50}
@@ -25,7 +25,7 @@ TOWNS = {
 
 
 def constant(name):
-    return pd.read_csv(DATA / "calibration.csv", index_col="constant")["value"][name]
+    return pd.read_csv(table_path("calibration"), index_col="constant")["value"][name]
 
 
 def run(
@@ -134,8 +134,8 @@ def test_fields_widen_the_percentiles_and_leave_the_estimates(tmp_path, method):
 
 def test_a_users_own_rates_take_no_factor(tmp_path):
     own = {
-        "consequences_ems98": str(DATA / "consequences_ems98.csv"),
-        "occupancy": str(DATA / "occupancy.csv"),
+        "consequences_ems98": str(table_path("consequences_ems98")),
+        "occupancy": str(table_path("occupancy")),
     }
     given = [{"id": "x", "intensity": 9}]
     old, new = (run(tmp_path, scenarios=given, format=f, tables=own)["x"] for f in (1, 2))
@@ -210,7 +210,7 @@ def test_the_chain_by_hand(tmp_path, method, share):
     assert [row["flattened"], row["collapsed"]] == pytest.approx(
         [250 * flattened, 250 * (flattened + fallen)]
     )
-    rates = pd.read_csv(DATA / "casualty_rates.csv")["deaths"][1:]
+    rates = pd.read_csv(table_path("casualty_rates"))["deaths"][1:]
     killed = rates @ [severe + worst - fallen - flattened, fallen, flattened]
     assert row["deaths_night"] == pytest.approx(
         1500 * 0.95 * constant("lethality_algeria") * killed

@@ -12,10 +12,10 @@ import shapely
 from validation.runs import buildings_of, results_of_study, run_study
 
 from helpers.site_files import write_raster
+from zilzal.base.resources import table_path
 from zilzal.consequences.model import FIGURES, SEVERITIES
 from zilzal.consequences.people import TIMES
 from zilzal.inputs.methods.capacity import LIBRARIES
-from zilzal.resources import DATA
 
 CURVES = "typology,measure,state,median,beta,structure\n" + "".join(
     f"{typology},PGA,{state},{median * strength},0.6,{structure}\n"
@@ -43,7 +43,7 @@ def town(method, rows=40):
     tables = METHODS[method][1]
     labels = ["weak", "strong"]
     if tables:
-        labels = pd.concat(pd.read_csv(DATA / f"{name}.csv") for name in tables)["typology"]
+        labels = pd.concat(pd.read_csv(table_path(name)) for name in tables)["typology"]
     count = 2 * random.integers(1, 20, rows)
     table = pd.DataFrame(
         {

@@ -2,9 +2,9 @@
 
 import pytest
 
-from zilzal.errors import InputError
+from zilzal.messages.errors import InputError
+from zilzal.messages.translation import read
 from zilzal.study.load import load_study
-from zilzal.translation import read
 
 BUILDINGS = 'buildings = { path = "b.csv" }\n'
 SCENARIO = '[[scenarios]]\nid = "a"\n'

@@ -46,7 +46,7 @@ class Replay:
         event, communes = self.event, _communes(self.data)
         away = np.hypot(communes["lon"] - event["lon"], communes["lat"] - event["lat"])
         rows = communes[away < _REACH_DEGREES].copy()
-        millions = np.interp(int(event["local_time"][:4]), *zip(*_MILLIONS.items(), strict=True))
+        millions = np.interp(int(event["local_time"][:4]), [*_MILLIONS], [*_MILLIONS.values()])
         rows["residents"] *= millions / _MILLIONS[2008]
         # A depth of 33 km is a catalogue's default.
         depth_km = max(event["depth_km"], 5) if event["depth_km"] < 33 else 10

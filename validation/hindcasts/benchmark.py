@@ -12,7 +12,7 @@ from validation.hindcasts.model import LIBRARIES, Model, in_parallel
 from validation.hindcasts.plots import plot_surveys, plot_tolls
 from validation.hindcasts.scores import alerts_right, bias_and_scatter, held, misses
 from validation.page import markdown
-from zilzal.resources import DATA
+from zilzal.base.resources import table_path
 
 COLUMNS = {
     ("macroseismic", 2): "Macroseismic",
@@ -136,7 +136,7 @@ def _known(cases: Hindcasts) -> str:
 
 def _routes(cases: Hindcasts) -> str:
     """The same tolls by the other ways in, none of which the constants were fitted for."""
-    conversions = pd.read_csv(DATA / "intensity_conversions.csv").query("motion != 'PGV'")
+    conversions = pd.read_csv(table_path("intensity_conversions")).query("motion != 'PGV'")
     ways: dict[str, tuple[str, str, dict[str, pd.DataFrame]]] = {
         "Macroseismic, from PGA alone": (
             "macroseismic",

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from zilzal.base.resources import table_path
 from zilzal.consequences.fitted_rates import HARMFUL
 from zilzal.consequences.model import SEVERITIES
-from zilzal.resources import DATA
 
 CITATION = "Zilzal's hindcasts"
 _ASSUMED = "model-made assumption, unconfirmed"
@@ -62,7 +62,7 @@ class Constants:
         return table
 
     def _casualty_rates(self) -> pd.DataFrame:
-        hazus = pd.read_csv(DATA / "hazus_casualty_rates.csv")
+        hazus = pd.read_csv(table_path("hazus_casualty_rates"))
         hazus = hazus.query("type == 'URML' and place == 'indoor'").set_index("damage_state")
         split = hazus.loc[list(_SPLIT_AS), ["sev1_pct", "sev2_pct", "sev3_pct"]]
         table = split.div(split.sum(axis=1), axis=0).mul(_INJURED, axis=0) * self.injured

@@ -17,7 +17,7 @@ from scipy.special import ndtr
 
 from validation.hindcasts.model import CAPACITY_OF_CLASS, Model
 from validation.runs import buildings_of
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 DEGREES = np.arange(5.0, 10.0)
 PEOPLE = [f"people_mmi{degree:g}" for degree in DEGREES]

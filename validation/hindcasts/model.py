@@ -12,7 +12,7 @@ import pandas as pd
 from loky import get_reusable_executor
 
 from validation.runs import Run, run_study
-from zilzal.resources import DATA
+from zilzal.base.resources import table_path
 
 T = TypeVar("T")
 
@@ -36,8 +36,10 @@ class Model:
 
     def mix(self, name: str) -> dict[str, float]:
         """One of the table `typology_mixes`, in the labels of this model's library."""
-        shares = pd.read_csv(DATA / "typology_mixes.csv").query("mix == @name")
-        classes = pd.read_csv(DATA / "building_classes.csv", index_col="class").loc[shares["class"]]
+        shares = pd.read_csv(table_path("typology_mixes")).query("mix == @name")
+        classes = pd.read_csv(table_path("building_classes"), index_col="class").loc[
+            shares["class"]
+        ]
         labels = classes["ems98"]
         if self.method == "capacity_spectrum":
             heights = np.where(classes["usual_storeys"] > 3, "M", "L")

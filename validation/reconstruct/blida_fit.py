@@ -15,7 +15,7 @@ from validation.papers_printed import BLIDA_TABLE_4, BLIDA_TABLE_7
 from validation.reconstruct.blida import MASONRY_BUILDINGS
 from validation.reconstruct.shares import apportion
 from validation.runs import buildings_of, run_example, settings_of
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 FITTED = ["BL", "MA"]
 MISFIT_PCT = np.array([0.3, 10.0])

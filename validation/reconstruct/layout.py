@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 
 def districts(outline: shapely.Polygon, centroids: Floats, areas: Floats) -> list[shapely.Polygon]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zilzal.arrays import Ints
+from zilzal.base.arrays import Ints
 
 
 def apportion(total: int, weights: ArrayLike) -> Ints:

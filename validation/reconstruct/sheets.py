@@ -10,7 +10,7 @@ from zilzal.damage.algerian_urm import AlgerianMasonry
 from zilzal.damage.macroseismic import Macroseismic
 from zilzal.inputs.methods.registry import load_method
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.model import Study
 
 SHEETS = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from zilzal.arrays import Ints
+from zilzal.base.arrays import Ints
 
 _SHEETS = 20_000
 

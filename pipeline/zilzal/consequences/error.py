@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 TWO_IN_THREE = float(ndtri(5 / 6))
 """The standard deviations, on either side, that hold two outcomes in three."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.model import SEVERITIES, Consequences, Term
 from zilzal.consequences.rates import consequences
 from zilzal.damage.method import Scale

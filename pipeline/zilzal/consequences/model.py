@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.people import TIMES, Occupancy
 from zilzal.damage.outcomes import COLLAPSED, Collapse
 

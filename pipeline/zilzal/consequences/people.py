@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.damage.columns import numbers
 
 TIMES = ("night", "day", "commute")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.model import SEVERITIES, Consequences, Term
 from zilzal.consequences.people import TIMES, Occupancy
 from zilzal.damage.outcomes import COLLAPSED, FLATTENED, STANDING, Collapse, by_outcome
@@ -48,8 +48,8 @@ def published_rates(
     collapsed = by_outcome(collapsed)
     collapsed[:, STANDING:] = (0, 1, 1)
 
-    by_state = [HAZUS_STATES.index(name.partition("_")[0]) for name in equivalents]
-    state = by_outcome(np.array(by_state))
+    state = [HAZUS_STATES.index(name.partition("_")[0]) for name in equivalents]
+    state += [state[-1]] * 2
     rates = {
         "repair_cost": by_outcome(own["repair_cost"]),
         "unusable": unusable,

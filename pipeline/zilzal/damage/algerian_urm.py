@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.damage.columns import numbers
 from zilzal.damage.method import Damage, Scale, Stock, Variability
 from zilzal.damage.scales import PARK_ANG, state_probabilities
 from zilzal.damage.scatter import Scatter
 from zilzal.damage.structures import Structures
 from zilzal.damage.survey import Form, given_index
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 
 CATEGORY_LIMITS = np.array([0.01, 0.1, 0.2, 0.5, 0.85])
 """The damage ratio at which each Park-Ang category starts (Table 5)."""

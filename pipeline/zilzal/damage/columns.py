@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 
 
 def positions(labels: pd.Series, known: Sequence[str]) -> Ints:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.columns import positions
 from zilzal.damage.method import Damage, Scale, Stock, Variability
 from zilzal.damage.scales import state_probabilities
 from zilzal.damage.structures import Structures
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 
 
 @dataclass(frozen=True)

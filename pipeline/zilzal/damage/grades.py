@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 BETA_T = 8.0
 CLASS_LIMITS = (0.18, 0.34, 0.50, 0.66, 0.82)

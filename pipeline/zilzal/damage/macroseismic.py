@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
 from zilzal.damage import grades
 from zilzal.damage.columns import numbers, positions
 from zilzal.damage.method import Damage, Scale, Stock, Variability
@@ -15,7 +15,7 @@ from zilzal.damage.scales import EMS98
 from zilzal.damage.scatter import Scatter
 from zilzal.damage.structures import Structures
 from zilzal.damage.survey import Form, Question, given_index
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 
 INDEX_LIMITS = (-0.1, 1.5)
 """What the typologies and modifiers can add up to, with a margin."""

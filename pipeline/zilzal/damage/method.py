@@ -6,8 +6,8 @@ from typing import Literal, Protocol
 
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats, Ints
-from zilzal.problems import Problems
+from zilzal.base.arrays import Bools, Floats, Ints
+from zilzal.messages.problems import Problems
 
 Variability = Literal["none", "within", "all"]
 """How much of the shaking's variability a method's curves already hold."""

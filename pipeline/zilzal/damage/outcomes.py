@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 
 STANDING, COLLAPSED, FLATTENED = -3, -2, -1
 """The columns of the worst state's three outcomes. They are exclusive."""

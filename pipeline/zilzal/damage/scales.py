@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.damage.method import Scale
 
 HAZUS = Scale("hazus", ("none", "slight", "moderate", "extensive", "complete"), severe_from=3)

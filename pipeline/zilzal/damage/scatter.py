@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 _NODES = np.linspace(-4, 4, 33)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.capacity.demand_spectrum import Spectrum
 from zilzal.damage.method import DamageMethod, Stock
 from zilzal.hazard.intensity import Conversion

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Ints
+from zilzal.base.arrays import Ints
+from zilzal.base.matching import fold
 from zilzal.damage.columns import numbers
-from zilzal.errors import Kind
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 
 TALLEST = 30
 """Storeys above which no structure changes."""

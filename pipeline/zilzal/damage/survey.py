@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
+from zilzal.base.matching import fold, listing
 from zilzal.damage.columns import numbers
-from zilzal.errors import Kind, Problem, Severity
-from zilzal.matching import fold, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, Severity
+from zilzal.messages.problems import Problems
 
 Blanks = Literal["worst", "unassessed", "stop", "neutral"]
 

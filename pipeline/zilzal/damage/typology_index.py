@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 from zilzal.damage.columns import numbers, positions
 from zilzal.damage.macroseismic import Rating
 from zilzal.damage.survey import Blanks, Question, settle_blanks
-from zilzal.errors import Kind, Problem
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 
 MATERIALS = ("other", "masonry", "rc")
 CODE_LEVELS = ("low", "medium", "high")

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from zilzal.base.matching import fold, listing
+from zilzal.base.resources import table_path
 from zilzal.damage.survey import Question
 from zilzal.drafting.folder_scan import Layer
 from zilzal.drafting.study_lines import comment, quoted
 from zilzal.files.tables.table import as_text
-from zilzal.matching import fold, listing
-from zilzal.resources import DATA
 
 _ADVICE = {
     "area_m2": "must be the floor area of all storeys; remove it if it is the footprint's",
@@ -32,7 +32,7 @@ def column_lines(section: str, roles: Mapping[str, str], layer: Layer) -> Iterat
 
 def _false_modifiers(layer: Layer) -> Iterator[str]:
     """A column such as `roof` is read by its heading, though it may hold a colour or a material."""
-    modifiers = pd.read_csv(DATA / "riskue_modifiers.csv").groupby("factor")["option"]
+    modifiers = pd.read_csv(table_path("riskue_modifiers")).groupby("factor")["option"]
     headings = {fold(name): name for name in layer.table.frame if name not in layer.roles.values()}
     for factor, options in modifiers:
         if name := headings.get(fold(factor)):

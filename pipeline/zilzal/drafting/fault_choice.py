@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zilzal.base.matching import fold
 from zilzal.drafting.folder_scan import Layer
-from zilzal.errors import InputError
 from zilzal.files.sources import read_layer
 from zilzal.files.tables.table import Table, as_text
 from zilzal.hazard.ground_motion import from_normal
@@ -22,8 +22,8 @@ from zilzal.inputs.earthquakes.fault_traces import trace_of
 from zilzal.inputs.earthquakes.ruptures import load_rupture
 from zilzal.inputs.earthquakes.shaking_models import load_model
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.ruptures import RuptureSettings
 from zilzal.study.shaking import GroundMotion
 

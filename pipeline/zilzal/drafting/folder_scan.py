@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.matching import listing
 from zilzal.files.sources import FORMATS, Opened
 from zilzal.files.tables.coordinates import form_position, plain_wkt
 from zilzal.files.tables.headings import WKT, bare
@@ -22,8 +22,8 @@ from zilzal.inputs.inventory.attributes import AMOUNTS, POSITIONS
 from zilzal.inputs.inventory.columns.column_meaning import is_footprint, is_joined_total
 from zilzal.inputs.inventory.columns.quantities import RANGES, with_plain_heights
 from zilzal.inputs.inventory.columns.roles import BUILDING_HEADINGS
-from zilzal.matching import listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 Shape = Literal["points", "lines", "footprints", "areas", "none"]

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zilzal.base.matching import Keys, fold
 from zilzal.drafting.folder_scan import Layer, guess_roles
 from zilzal.files.tables.table import as_text
 from zilzal.files.vectors.geometry import ground_area_m2
 from zilzal.inputs.inventory.columns.roles import GEOUNIT_HEADINGS
 from zilzal.inputs.inventory.units.unit_names import FEW_NAMED
-from zilzal.matching import Keys, fold
 
 _OF_BUILDINGS = {"typology": 4, "material": 4, "storeys": 2, "year": 2, "vulnerability_index": 4}
 _FAULTS = "rupture|fault|faille|صدع|فالق"

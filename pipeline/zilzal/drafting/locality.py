@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zilzal.base.matching import fold
+from zilzal.base.resources import table_path
 from zilzal.drafting.folder_scan import Layer
 from zilzal.drafting.layer_roles import Guess
-from zilzal.errors import InputError
 from zilzal.files.sources import read_places
 from zilzal.files.tables.table import as_text
-from zilzal.gazetteer import Town, nearest_town, sound
 from zilzal.inputs.inventory.attributes import POSITIONS
 from zilzal.inputs.plausibility import TOWN
-from zilzal.matching import fold
-from zilzal.problems import Problems
-from zilzal.resources import DATA
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
+from zilzal.places.gazetteer import Town, nearest_town, sound
 from zilzal.study.sections import Source
 
 URBAN_RESIDENTS = 20_000
@@ -58,8 +58,8 @@ class Locality:
         """RPA 2024's zone, and the reason for it."""
         if not (self.town and self.in_algeria):
             return None
-        zones = pd.read_csv(DATA / "rpa2024_zones.csv", dtype=str)
-        regions = pd.read_csv(DATA / "wilayas.csv", dtype=str, index_col="geonames")["wilaya"]
+        zones = pd.read_csv(table_path("rpa2024_zones"), dtype=str)
+        regions = pd.read_csv(table_path("wilayas"), dtype=str, index_col="geonames")["wilaya"]
         wilaya, names = regions.get(self.town.region), [self.town.name]
         if len(self.units) and self.units["buildings"].any():
             main = self.units.loc[self.units["buildings"].idxmax()].dropna()

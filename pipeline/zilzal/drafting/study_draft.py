@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from zilzal.arrays import Bounds
+from zilzal.base.arrays import Bounds
+from zilzal.base.matching import fold, listing
 from zilzal.drafting.column_sections import column_lines, part_marker
 from zilzal.drafting.fault_choice import holds_faults
 from zilzal.drafting.folder_scan import Layer, files_in, layers_in
@@ -13,14 +14,13 @@ from zilzal.drafting.locality import locate, positioned, positions
 from zilzal.drafting.scenario_sections import scenario_lines
 from zilzal.drafting.study_lines import assumption, comment, in_language, inline, quoted, to_fill
 from zilzal.drafting.typology_sections import draft_typologies
-from zilzal.errors import InputError, Kind, refusal
 from zilzal.files.rasters.bands import is_raster
 from zilzal.files.rasters.sampling import locate_raster
 from zilzal.files.sources import FORMATS
 from zilzal.files.vectors.locator import Locator
 from zilzal.inputs.inventory.town_bounds import near_layer
-from zilzal.matching import fold, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.load import PLACEHOLDER
 from zilzal.study.model import FORMAT
 from zilzal.study.sections import Source

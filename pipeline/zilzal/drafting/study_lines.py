@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Mapping
 
+from zilzal.messages.translation import translate
 from zilzal.study.load import PLACEHOLDER
-from zilzal.translation import translate
 
 ASSUMED = "ASSUMED"
 _STRING = r'"(?:\\.|[^"\\\n])*"'

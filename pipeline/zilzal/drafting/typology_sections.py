@@ -6,6 +6,8 @@ from functools import cache
 
 import pandas as pd
 
+from zilzal.base.matching import fold
+from zilzal.base.resources import table_path
 from zilzal.drafting.folder_scan import Layer
 from zilzal.drafting.layer_roles import Guess
 from zilzal.drafting.locality import URBAN_BUILDINGS, URBAN_RESIDENTS, Locality
@@ -13,10 +15,8 @@ from zilzal.drafting.study_lines import assumption, inline, quoted, to_fill
 from zilzal.files.tables.table import as_text
 from zilzal.inputs.typologies.descriptions import Description, gem_description, material_in
 from zilzal.inputs.typologies.mixes import DEFAULT_MIX, Mixes
-from zilzal.matching import fold
-from zilzal.resources import DATA
+from zilzal.messages.translation import LOCALES, read_catalogues
 from zilzal.study.load import PLACEHOLDER
-from zilzal.translation import LOCALES, read_catalogues
 
 LIBRARIES = {
     ("macroseismic", "lagomarsino2006"): "indices_lagomarsino2006",
@@ -105,7 +105,7 @@ def draft_typologies(
 @cache
 def typologies_of(method: str, library: str) -> pd.Series:
     """The description of each typology, where the library's table has one."""
-    table = pd.read_csv(DATA / f"{LIBRARIES[method, library]}.csv", index_col="typology")
+    table = pd.read_csv(table_path(LIBRARIES[method, library]), index_col="typology")
     return table.reindex(columns=["description"], fill_value="")["description"].fillna("")
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Grid
+from zilzal.base.arrays import Grid
 from zilzal.engine.inventory import Inventory
 from zilzal.engine.loading import Loaded, idle_tables
 from zilzal.engine.store.cache import Entry, read_arrow
 from zilzal.engine.store.stages import INVENTORY, Stages, stage_of
-from zilzal.errors import Problem, causes, said_once
 from zilzal.hazard.shaking import RuptureOutline, Sites
 from zilzal.inputs.ground.site_model import vs30_at_stations
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
-from zilzal.results import Results, RetrofitResults, ScenarioResult
+from zilzal.messages.errors import Problem, causes, said_once
+from zilzal.messages.problems import Problems
+from zilzal.results.model import Results, RetrofitResults, ScenarioResult
 from zilzal.risk import retrofit_ranking
 from zilzal.risk.building_table import free_names
 from zilzal.risk.facilities import facility_table, find_buildings

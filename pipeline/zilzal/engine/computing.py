@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats, Grid, records
+from zilzal.base.arrays import Floats, Grid, records
 from zilzal.engine.executors import workers
 from zilzal.engine.inventory import Inventory
 from zilzal.engine.loading import Loaded
@@ -19,7 +19,7 @@ from zilzal.engine.store.cache import Entry, read_arrow, write_arrow
 from zilzal.engine.store.manifest import Request
 from zilzal.engine.store.stages import INVENTORY, Stages, stage_of
 from zilzal.hazard.shaking import Hazard
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.publish.content_digest import content_digest
 from zilzal.publish.kept import Kept
 from zilzal.risk import retrofit_ranking

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from zilzal.engine.store.fingerprints import computing_digest
-from zilzal.errors import Kind, ZilzalError, refusal
+from zilzal.messages.errors import Kind, ZilzalError, refusal
 
 T = TypeVar("T")
 CONNECT_SECONDS = 10

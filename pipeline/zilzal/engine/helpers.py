@@ -13,7 +13,7 @@ from typing import Any
 
 from zilzal.engine.collector import collect_seldom, loading_libraries
 from zilzal.engine.store.manifest import Request
-from zilzal.errors import ZilzalError
+from zilzal.messages.errors import ZilzalError
 
 Pool = tuple[Executor, int]
 """What shares the publishing with this thread, and how many products it takes at a time."""

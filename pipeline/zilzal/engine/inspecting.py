@@ -9,14 +9,14 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.engine.store.cache import read_arrow
-from zilzal.errors import Kind, Problem, refusal
 from zilzal.inputs.inspections.grades import COLOURS, spans_of
 from zilzal.inputs.inspections.joining import Joined, join
 from zilzal.inputs.inspections.reading import CHOSEN, read_inspections
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 from zilzal.risk.chunk import prior_probabilities
 from zilzal.risk.exposure import Job
 from zilzal.risk.inspections.fitting import RANDOM, SWEPT, Places, Seen, fit

@@ -12,13 +12,13 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from zilzal.arrays import Bounds, Grid
+from zilzal.base.arrays import Bounds, Grid
 from zilzal.damage.method import DamageMethod
 from zilzal.engine.store.cache import Entry, read_arrow, write_arrow
-from zilzal.errors import Kind, Problem, Severity
 from zilzal.files.crs_remedies import strays
 from zilzal.inputs.ground.site_model import SiteModel, load_site
 from zilzal.inputs.inventory.buildings import read_buildings
+from zilzal.inputs.inventory.facts import Facts, Reason
 from zilzal.inputs.inventory.town_bounds import near_layer, near_ruptures
 from zilzal.inputs.inventory.units.geounits import CENSUS, read_geounits
 from zilzal.inputs.inventory.usage import Usage
@@ -26,12 +26,12 @@ from zilzal.inputs.model_tables import ModelTables
 from zilzal.inputs.plausibility import Tally
 from zilzal.inputs.typologies.labels import TypologyReader
 from zilzal.inputs.typologies.mixes import DEFAULT_MIX, Mixes, library_column
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, Severity
+from zilzal.messages.problems import Problems
 from zilzal.risk.exposure import model_rows
 from zilzal.risk.grids import Vs30Grid
 from zilzal.risk.typology_split import Parts
 from zilzal.study.model import Study
-from zilzal.town import Facts, Reason
 
 CHUNK_ROWS = 50_000
 AMOUNTS = ("residents", "occupants_night", "occupants_day", "occupants_commute", "area_m2", "value")

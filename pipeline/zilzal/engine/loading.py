@@ -14,18 +14,18 @@ from zilzal.engine.inventory import Inventory, prepare
 from zilzal.engine.progress import Progress
 from zilzal.engine.store.cache import read_arrow
 from zilzal.engine.store.stages import INVENTORY, Stages, stage_of
-from zilzal.errors import Kind, Problem
 from zilzal.hazard.shaking import Hazard
-from zilzal.inputs.context import Context, read_context
 from zilzal.inputs.earthquakes.scenarios import load_hazard
 from zilzal.inputs.ground.site_model import vs30_at_stations
 from zilzal.inputs.methods.calibration import calibrate, upgrade_note
 from zilzal.inputs.methods.registry import load_consequences, load_method
 from zilzal.inputs.model_tables import ModelTables, withdrawn_table
-from zilzal.problems import Problems
+from zilzal.inputs.surroundings import Context, read_context
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.publish.presentation.style import load_style
 from zilzal.publish.report.frame import check_stationery
-from zilzal.results import PastEarthquake
+from zilzal.results.model import PastEarthquake
 from zilzal.risk import retrofits
 from zilzal.risk.branches import branches_of
 from zilzal.risk.exposure import Job

@@ -10,19 +10,19 @@ from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from zilzal import gazetteer
 from zilzal.engine.board import Board
 from zilzal.engine.helpers import DATA_MODULES, DRAWING_MODULES, SCREEN_MODULES, Pool
 from zilzal.engine.progress import Progress
 from zilzal.engine.store.ledger import GEOPACKAGE
 from zilzal.engine.store.manifest import Request
 from zilzal.engine.store.user_work import staged_layers
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
+from zilzal.messages.translation import translate
+from zilzal.places import gazetteer
 from zilzal.publish.kept import Kept
 from zilzal.publish.presentation.themes import Look, make_look
 from zilzal.publish.product import Product
-from zilzal.results import Results
-from zilzal.translation import translate
+from zilzal.results.model import Results
 
 _Written = tuple[str, Sequence[Problem], dict[str, str]]
 """A product's name, its warnings, and the digests of its layers."""

@@ -12,7 +12,7 @@ from zilzal.engine.helpers import helpers
 from zilzal.engine.progress import Progress
 from zilzal.engine.store import output_folder
 from zilzal.engine.store.manifest import Manifest, Request
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
 
 
 @dataclass(frozen=True)

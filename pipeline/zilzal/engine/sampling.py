@@ -11,11 +11,11 @@ from zilzal.engine.progress import Progress
 from zilzal.engine.store.cache import Cache, read_arrow
 from zilzal.engine.store.stages import Stages
 from zilzal.engine.tasks import read_study
-from zilzal.errors import Kind, refusal
+from zilzal.inputs.inventory.facts import Reason
+from zilzal.messages.errors import Kind, refusal
 from zilzal.publish.data.inspection_forms import FILES, write_forms
 from zilzal.publish.presentation.language import Language
 from zilzal.risk.inspections.sampling import draw
-from zilzal.town import Reason
 
 _COLUMNS = ["id", "geounit", "typology", "lon", "lat", "count", "_reason"]
 

@@ -24,10 +24,10 @@ from zilzal.engine.store.fingerprints import (
 from zilzal.engine.store.manifest import PRIVATE, Manifest, Request
 from zilzal.engine.store.stages import Stages
 from zilzal.engine.store.user_work import Handover, last_outputs
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.messages.errors import InputError, Kind, Problem
 from zilzal.publish.data.summary import SUMMARY, write_summary
 from zilzal.publish.kept import Kept
-from zilzal.results import Results
+from zilzal.results.model import Results
 from zilzal.risk.typology_curves import curves_of
 from zilzal.study.load import load_study
 from zilzal.study.model import Study

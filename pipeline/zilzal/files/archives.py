@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import fold, listing
 from zilzal.files import limits
-from zilzal.matching import fold, listing
+from zilzal.messages.errors import Kind, refusal
 
 _DAMAGED = (
     zipfile.BadZipFile,

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zilzal.arrays import Ints
+from zilzal.base.arrays import Ints
 
 BATCH_ROWS = 100_000
 _PADDING = " \t\r\n\x00\x1a\u00a0\u202f\u200b\u200e\u200f\ufeff"

@@ -9,9 +9,9 @@ import pyproj.network
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, refusal
-from zilzal.problems import Problems
+from zilzal.base.arrays import Floats
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 WGS84 = "EPSG:4326"
 ROUGH_M = 100.0

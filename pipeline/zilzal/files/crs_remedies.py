@@ -9,10 +9,10 @@ from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
-from zilzal.arrays import Bools, Bounds, Floats
-from zilzal.errors import Kind
+from zilzal.base.arrays import Bools, Bounds, Floats
 from zilzal.files.crs import WGS84, crs_label, to_wgs84
 from zilzal.files.tables.table import Table
+from zilzal.messages.errors import Kind
 
 _SAMPLE_POINTS = 200
 _FIT_DEGREES = 0.25

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from zilzal.errors import Kind, refusal
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

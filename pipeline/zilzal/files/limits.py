@@ -1,6 +1,6 @@
 """How much input is accepted. Each limit is far above real use; docs/inputs.md states them."""
 
-from zilzal.errors import Kind, refusal
+from zilzal.messages.errors import Kind, refusal
 
 ROWS = 100_000_000
 COLUMNS = 2_000

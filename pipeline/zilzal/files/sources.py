@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 import pyarrow as pa
 
-from zilzal.arrays import Bounds
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Bounds
+from zilzal.base.matching import listing, nearest
 from zilzal.files import limits
 from zilzal.files.archives import choose_layer, gunzip, unzip
 from zilzal.files.batches import Reader
@@ -19,8 +19,8 @@ from zilzal.files.tables.table import Decimals, Table, as_text
 from zilzal.files.vectors.geojson_lines import GEOJSON_LINES, is_geojson_lines
 from zilzal.files.vectors.locator import FAR_DEGREES, Locator, Places
 from zilzal.files.vectors.mapinfo import is_mapinfo
-from zilzal.matching import listing, nearest
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 TEXT = (".csv", ".tsv", ".txt", ".tab")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.hazard.ground.site_classes import site_classes
 from zilzal.hazard.ground_motion import Estimate
 from zilzal.hazard.measures import period_of

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.correlation import Correlation
 from zilzal.hazard.geodesy import earth_centred
 from zilzal.hazard.ground_motion import Estimates

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.correlation import Correlation, square_root
 
 WAVES = 256

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import Geod
 
-from zilzal.arrays import Bounds, Floats
+from zilzal.base.arrays import Bounds, Floats
 
 WGS84 = Geod(ellps="WGS84")
 _EQUATOR_KM = WGS84.a / 1000

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats, records
+from zilzal.base.arrays import Floats, records
 from zilzal.hazard.measures import INTENSITY, PGV, period_of
 from zilzal.hazard.rupture import Geometry, Rupture
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.code_spectra import CodeSpectrum
 from zilzal.hazard.conditioning import Conditioning
 from zilzal.hazard.fields import Sampler, on_lattice

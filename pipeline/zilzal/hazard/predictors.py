@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
 from zilzal.hazard.ground_motion import Estimate, Estimates, Model, to_normal
 from zilzal.hazard.intensity import SoilIncrement
 from zilzal.hazard.measures import INTENSITY

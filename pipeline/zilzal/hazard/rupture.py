@@ -7,7 +7,7 @@ from itertools import accumulate, count
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.geodesy import LocalFrame
 from zilzal.hazard.shaking import RuptureOutline
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.geodesy import LocalFrame
 from zilzal.hazard.rupture import NOTHING_KM, Rupture, distance_along
 from zilzal.hazard.rupture_shapes import mechanism_of

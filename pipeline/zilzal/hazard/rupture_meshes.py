@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.geodesy import LocalFrame
 from zilzal.hazard.rupture import Strip
 from zilzal.hazard.rupture_shapes import TRACE_TOLERANCE_KM

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.geodesy import LocalFrame
 from zilzal.hazard.rupture import Point, Strip, distance_along
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
 
 Motion = dict[str, Floats]
 """Each measure's value at each site."""

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 from zilzal.hazard.geodesy import earth_centred
 from zilzal.hazard.logic_tree import Route
 from zilzal.hazard.measures import INTENSITY

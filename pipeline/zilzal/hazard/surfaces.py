@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from zilzal.arrays import Floats, Grid
+from zilzal.base.arrays import Floats, Grid
 
 
 class Surface(Protocol):

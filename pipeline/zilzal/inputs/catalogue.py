@@ -11,7 +11,7 @@ from zilzal.inputs.earthquakes.shaking_models import load_model
 from zilzal.inputs.methods import capacity, macroseismic
 from zilzal.inputs.methods.registry import METHODS
 from zilzal.inputs.model_tables import ModelTables, built_in_names
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotion
 
 _TABLE_RANGES = {

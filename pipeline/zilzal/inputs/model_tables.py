@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from zilzal.errors import Kind, Problem
-from zilzal.matching import nearest
-from zilzal.problems import Problems
-from zilzal.resources import DATA
+from zilzal.base.matching import nearest
+from zilzal.base.resources import built_in_tables, table_path
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 PROVENANCE = ("status", "citation", "basis")
@@ -19,7 +19,7 @@ WITHDRAWN = {"collapse_death_rates": "death_rate", "calibration": "deaths_per_ma
 
 
 def built_in_names() -> list[str]:
-    return sorted(path.stem for path in DATA.glob("*.csv"))
+    return list(built_in_tables())
 
 
 def unknown_table(name: str) -> Problem:
@@ -60,7 +60,7 @@ class ModelTables:
 
     def get(self, name: str) -> pd.DataFrame:
         """The table, indexed by its file's row numbers. Numeric columns are floats."""
-        table = _parsed((DATA / f"{name}.csv").read_bytes()).copy()
+        table = _parsed(table_path(name).read_bytes()).copy()
         if name in self._replaced:
             table = self._replacement(name, table)
         self.record(name, table)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, Problem
+from zilzal.base.arrays import Floats
 from zilzal.inputs.inventory.columns.quantities import PEOPLE
 from zilzal.inputs.inventory.footprints import FOOTPRINT
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 
 _TOTAL = (
     "If the column holds a district's total, remove it and give it as `residents` in [geounits]. "

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
 
 Rest = Callable[[], object]
 """What is left of a product once it needs no Python, and so can be done beside the next."""

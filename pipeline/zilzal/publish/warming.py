@@ -7,7 +7,7 @@ import typst
 from zilzal.publish.drawing.canvas import Canvas
 from zilzal.publish.drawing.lettering import Style
 from zilzal.publish.drawing.picture import Picture, default_style
-from zilzal.publish.maps.coast import shorelines
+from zilzal.publish.maps.base.coast import shorelines
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.report.typesetting import fonts
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
-from zilzal.results import ALERT_LIMITS, ALERTS, rounded
+from zilzal.results.model import ALERT_LIMITS, ALERTS, rounded
 
 STAND_INS = ("collapsed", "severe")
 

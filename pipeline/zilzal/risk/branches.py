@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.fragility import Fragility
 from zilzal.damage.method import Damage, DamageMethod
 from zilzal.damage.outcomes import as_states

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute
 
-from zilzal.arrays import Floats
-from zilzal.town import Facts
+from zilzal.base.arrays import Floats
+from zilzal.inputs.inventory.facts import Facts
 
 _RESERVED = ("fid", "geom", "geometry", "ogc_fid")
 _WKB_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("x", "<f8"), ("y", "<f8")])

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.consequences.model import FIGURES
-from zilzal.errors import ZilzalError
 from zilzal.hazard.ground.site_classes import site_classes
-from zilzal.problems import Problems
+from zilzal.inputs.inventory.facts import Reason
+from zilzal.messages.errors import ZilzalError
+from zilzal.messages.problems import Problems
 from zilzal.risk.branches import MeanDamage, Walk, walk
 from zilzal.risk.building_table import building_table
 from zilzal.risk.exposure import Exposure, Findings, Job, expose, findings_of
@@ -21,7 +22,6 @@ from zilzal.risk.inspections.chunk import Corrected, correct, seen_columns
 from zilzal.risk.likely_ranges import ceilings
 from zilzal.risk.retrofits import Benefits, benefits_of, retrofit_stock
 from zilzal.risk.sums import Sums
-from zilzal.town import Reason
 
 AT_STAKE = ("deaths_night", "deaths_day", "deaths_commute", "severe")
 """What a survey of the assumed buildings would settle."""

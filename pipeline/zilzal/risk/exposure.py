@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.consequences.error import Errors
 from zilzal.consequences.model import Consequences
 from zilzal.damage.method import DamageMethod, Stock
-from zilzal.errors import Kind, Problem
 from zilzal.hazard.shaking import Hazard, Motion, Shaking, Sites
-from zilzal.problems import Problems
+from zilzal.inputs.inventory.facts import Facts, Reason
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.risk.grids import is_measure
 from zilzal.risk.inspections.update import Update
 from zilzal.risk.typology_split import Parts
 from zilzal.study.retrofits import Retrofit
-from zilzal.town import Facts, Reason
 
 STRAY_KM = 200
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.files.vectors.geometry import Shapes, ground_area_m2
 from zilzal.hazard.shaking import Hazard, Sites
 from zilzal.risk.grids import is_measure

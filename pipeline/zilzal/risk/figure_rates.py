@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import scipy.sparse
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.consequences.model import FIGURES, SEVERITIES, Consequences, Term
 from zilzal.consequences.people import TIMES
 from zilzal.damage.method import Scale

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from zilzal.arrays import Bounds, Floats, Grid
+from zilzal.base.arrays import Bounds, Floats, Grid
 from zilzal.hazard.shaking import Hazard, Sites
 
 _KM_PER_DEGREE = 111.2

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.error import Errors
 from zilzal.consequences.model import Consequences
 from zilzal.consequences.people import TIMES
-from zilzal.results import DEATH_THRESHOLDS
+from zilzal.results.model import DEATH_THRESHOLDS
 from zilzal.risk.exposure import Exposed
 from zilzal.risk.sums import Sums, ratio
 

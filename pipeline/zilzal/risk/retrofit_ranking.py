@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from zilzal.consequences.people import TIMES
-from zilzal.errors import Kind
-from zilzal.problems import Problems
-from zilzal.results import WHOLE_DAY
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
+from zilzal.results.model import WHOLE_DAY
 from zilzal.risk.exposure import Job
 from zilzal.risk.retrofits import AVOIDED, Benefits
 from zilzal.risk.sums import Sums, ratio

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
+from zilzal.base.matching import fold_code, match, suggestion
 from zilzal.consequences.people import TIMES
 from zilzal.damage.method import DamageMethod
-from zilzal.errors import Kind, Problem
 from zilzal.files.tables.table import among, as_text
-from zilzal.matching import fold_code, match, suggestion
-from zilzal.problems import Problems
-from zilzal.results import WHOLE_DAY, whole_day
+from zilzal.inputs.inventory.facts import Facts
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
+from zilzal.results.model import WHOLE_DAY, whole_day
 from zilzal.risk.exposure import Exposed, Exposure, Job
 from zilzal.risk.figure_rates import FigureRates
 from zilzal.risk.sums import Sums
 from zilzal.risk.typology_split import typology_names
 from zilzal.study.retrofits import Retrofit
-from zilzal.town import Facts
 
 AVOIDED = {
     **{f"deaths_avoided_{time}": f"deaths_{time}" for time in (*TIMES, WHOLE_DAY)},

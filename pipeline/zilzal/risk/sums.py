@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 
 
 class Sums:

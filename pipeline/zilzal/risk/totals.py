@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.model import FIGURES
 from zilzal.consequences.people import TIMES
-from zilzal.results import WHOLE_DAY, leading_time, whole_day
+from zilzal.results.model import WHOLE_DAY, leading_time, whole_day
 from zilzal.risk.alert import STAND_INS, alert_of, uncounted_damage
 from zilzal.risk.branches import BOUNDS, branches_of
 from zilzal.risk.chunk import ChunkResult

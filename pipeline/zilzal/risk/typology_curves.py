@@ -7,23 +7,23 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.model import Consequences
 from zilzal.damage.algerian_urm import INDEX_FLOOR, AlgerianMasonry, StockCurves
 from zilzal.damage.capacity.capacity_spectrum import CapacitySpectrum
 from zilzal.damage.fragility import Fragility
 from zilzal.damage.method import DamageMethod, Stock
 from zilzal.damage.stock_response import Groups, Motions, motions_at
-from zilzal.errors import Kind, refusal
 from zilzal.hazard.measures import INTENSITY, PGA, PGV
 from zilzal.inputs.earthquakes.shaking_routes import conversion_weights, load_conversions
+from zilzal.inputs.inventory.facts import Mix, Reason
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
-from zilzal.results import Curves
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
+from zilzal.results.model import Curves
 from zilzal.risk.exposure import model_rows
 from zilzal.risk.typology_split import Parts
 from zilzal.study.model import Study
-from zilzal.town import Mix, Reason
 
 _INTENSITIES = np.arange(40, 121) / 10
 _ACCELERATIONS_G = np.arange(1, 151) / 100

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats, Ints
-from zilzal.town import UNSPECIFIED, Mix
+from zilzal.base.arrays import Bools, Floats, Ints
+from zilzal.inputs.inventory.facts import UNSPECIFIED, Mix
 
 
 def typology_names(mixes: Sequence[Mix]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from zilzal.errors import InputError, Kind, Problem, refusal
+from zilzal.messages.errors import InputError, Kind, Problem, refusal
 from zilzal.study.model import FORMAT, Study
 
 MAX_BYTES = 5_000_000

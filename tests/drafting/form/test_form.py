@@ -15,7 +15,7 @@ from zilzal.drafting.form.answers import PROTOCOL, Answers
 from zilzal.drafting.form.guesses import guesses
 from zilzal.drafting.form.study_folder import write_study
 from zilzal.drafting.study_draft import draft_study
-from zilzal.errors import InputError
+from zilzal.messages.errors import InputError
 
 
 @pytest.fixture

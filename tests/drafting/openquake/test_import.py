@@ -6,7 +6,7 @@ import pytest
 
 from helpers.openquake_jobs import REFERENCE, STATES, TREE, Imported, imported
 from helpers.towns import edit
-from zilzal.errors import InputError, Kind
+from zilzal.messages.errors import InputError, Kind
 from zilzal.study.load import load_study
 
 

@@ -10,7 +10,7 @@ from scipy.stats import lognorm
 from helpers.openquake_jobs import STATES, TREE, Imported, imported
 from helpers.towns import edit
 from zilzal.drafting.openquake import keys
-from zilzal.errors import InputError
+from zilzal.messages.errors import InputError
 from zilzal.study.load import load_study
 
 FRAGILITY = "structural_fragility_file = fragility.xml"

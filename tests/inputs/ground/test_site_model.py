@@ -7,8 +7,8 @@ import shapely
 from pydantic import ValidationError
 
 from helpers.site_files import at, buildings, rows_of, site_model, write_raster
-from zilzal.errors import InputError, Kind
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.site import Site
 
 

@@ -5,8 +5,8 @@ from affine import Affine
 from pyproj import Proj, Transformer
 
 from helpers.site_files import at, site_model, write_raster
-from zilzal.errors import InputError
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 
 GRIDS = {
     "3 arc-seconds": ("EPSG:4326", Affine(1 / 1200, 0, 2.78, 0, -1 / 1200, 36.52), 123),

@@ -17,7 +17,7 @@ from helpers.inventory_files import (
 )
 from zilzal.inputs.inventory.units.geounits import read_geounits
 from zilzal.inputs.inventory.units.point_in_unit import Join
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Geounits
 
 

@@ -11,13 +11,13 @@ import shapely
 import zilzal
 from helpers.inventory_files import point, read, square, stop, two_units, write_layer, write_text
 from helpers.towns import MOTION, inventory, write_town
+from zilzal.base.matching import suggestion
 from zilzal.engine.tasks import compute
 from zilzal.inputs.inventory.buildings import read_buildings
 from zilzal.inputs.inventory.columns.column_meaning import is_footprint, is_joined_total
 from zilzal.inputs.inventory.usage import Usage
 from zilzal.inputs.typologies.labels import TypologyReader
-from zilzal.matching import suggestion
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 SURVEYED = '[damage]\nmethod = "macroseismic"'

@@ -7,9 +7,9 @@ import pytest
 
 import zilzal
 from helpers.towns import MOTION, inventory, write_town
+from zilzal.base.resources import table_path
 from zilzal.engine.tasks import compute
 from zilzal.inputs.typologies.descriptions import Description, gem_description, material_in
-from zilzal.resources import DATA
 
 ASSUME = 'assume = "algeria_urban"\n'
 SURVEY_METHOD = '[damage]\nmethod = "macroseismic"\nlibrary = "lagomarsino2006"'
@@ -27,7 +27,7 @@ def shares(result):
 
 
 def test_each_mix_is_whole():
-    totals = pd.read_csv(DATA / "typology_mixes.csv").groupby("mix")["share"].sum()
+    totals = pd.read_csv(table_path("typology_mixes")).groupby("mix")["share"].sum()
     assert totals.tolist() == pytest.approx([1, 1], abs=2e-4)
 
 

@@ -17,7 +17,7 @@ import shapely
 
 from helpers.screen_towns import NAMES, NOTE, awkward_town, publish, results_of
 from helpers.towns import layer
-from zilzal.arrays import Grid
+from zilzal.base.arrays import Grid
 from zilzal.hazard.shaking import RuptureOutline
 from zilzal.publish.data import geopackage, geotiffs, workbook
 from zilzal.publish.data.geopackage_layers import rupture_shapes

@@ -16,8 +16,8 @@ from helpers.map_reading import drawn
 from helpers.screen_towns import results_of
 from helpers.site_files import write_raster
 from helpers.towns import command, edit, inventory, write_town
-from zilzal.publish.maps import basemap
-from zilzal.publish.maps.landmarks import LAND
+from zilzal.publish.maps.base import basemap
+from zilzal.publish.maps.base.landmarks import LAND
 
 
 @contextmanager

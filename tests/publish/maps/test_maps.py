@@ -12,13 +12,13 @@ from helpers.map_reading import drawn
 from helpers.report_reading import page_texts
 from helpers.screen_towns import NAMES, NOTE, awkward_town, bare_town, results_of
 from helpers.towns import RUPTURE, inventory, write_town
-from zilzal.arrays import Grid
-from zilzal.gazetteer import towns_within
+from zilzal.base.arrays import Grid
+from zilzal.places.gazetteer import towns_within
 from zilzal.publish.drawing.canvas import Canvas
 from zilzal.publish.drawing.map_sheet import Sheet
 from zilzal.publish.drawing.picture import Picture
 from zilzal.publish.maps import buildings
-from zilzal.publish.maps.coast import sea_within
+from zilzal.publish.maps.base.coast import sea_within
 from zilzal.publish.maps.panels import Atlas, draw_unit, main_theme, map_drawing, ranked_places
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.themes import make_look

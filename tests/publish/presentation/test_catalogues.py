@@ -7,9 +7,9 @@ import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
+from zilzal.base.resources import LANGUAGES, PACKAGE
+from zilzal.messages.translation import LOCALES, read_catalogues
 from zilzal.publish.presentation.language import catalogue
-from zilzal.resources import LANGUAGES, PACKAGE
-from zilzal.translation import LOCALES, read_catalogues
 
 pytestmark = pytest.mark.parametrize("code", [code for code in LANGUAGES if code != "en"])
 

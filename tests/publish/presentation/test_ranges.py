@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers.report_reading import ends_of
+from zilzal.base.resources import LANGUAGES
 from zilzal.publish.presentation.alert import alert, alert_reason
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import (
@@ -18,7 +19,6 @@ from zilzal.publish.presentation.ranges import (
     significant_text,
     span,
 )
-from zilzal.resources import LANGUAGES
 
 ENGLISH = Language("en")
 FIGURES = st.floats(0, 1e14) | st.floats(0, 2000) | st.floats(0, 2)

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
+from zilzal.base.resources import DATA, LAYERS
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.typology_names import plain_names
-from zilzal.resources import DATA, LAYERS
 from zilzal.study.damage import DamageSettings
 
 
@@ -14,7 +14,9 @@ def names(codes, method, library=None):
 
 
 @pytest.mark.parametrize(
-    "path", [*DATA.glob("capacity_*.csv"), *DATA.glob("indices_*.csv")], ids=lambda path: path.stem
+    "path",
+    [*DATA.glob("*/capacity_*.csv"), *DATA.glob("*/indices_*.csv")],
+    ids=lambda path: path.stem,
 )
 def test_every_built_in_typology_has_a_name_of_its_own(path):
     kind, _, library = path.stem.partition("_")

@@ -34,7 +34,7 @@ def _qgis():
 
 def probe(folder):
     finished = system_python(
-        Path(__file__).parents[2] / "helpers/qgis_probe.py", folder, folder / "map.png"
+        Path(__file__).parents[2] / "helpers/inside_qgis/qgis_probe.py", folder, folder / "map.png"
     )
     assert finished.stdout, finished.stderr
     found = json.loads(finished.stdout)
@@ -161,7 +161,9 @@ def test_gdal_validates_the_geopackage(request, name):
 
 
 def act(action, folder):
-    finished = system_python(Path(__file__).parents[2] / "helpers/qgis_actions.py", action, folder)
+    finished = system_python(
+        Path(__file__).parents[2] / "helpers/inside_qgis/qgis_actions.py", action, folder
+    )
     assert finished.stdout, finished.stderr
     return json.loads(finished.stdout)
 

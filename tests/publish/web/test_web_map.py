@@ -16,7 +16,7 @@ from zilzal.publish.presentation import screen_context
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text, share_text
 from zilzal.publish.web import content, page, printed
-from zilzal.publish.web.context import context_content
+from zilzal.publish.web.surroundings import context_content
 
 CANVAS_COLOUR = """([x, y]) => {
     const canvas = document.querySelector("#map canvas"), box = canvas.getBoundingClientRect();

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.capacity.demand_spectrum import Spectrum
 from zilzal.damage.capacity.performance_point import Oscillators, displacement_cm, site_factor
 from zilzal.damage.columns import positions
 from zilzal.damage.method import Damage, Scale, Stock, Variability
 from zilzal.damage.scales import HAZUS, state_probabilities
 from zilzal.damage.structures import Structures
-from zilzal.errors import Kind
 from zilzal.hazard.code_spectra import CodeSpectrum
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 
 
 @dataclass(frozen=True)

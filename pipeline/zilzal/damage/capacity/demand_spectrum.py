@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 from zilzal.hazard.code_spectra import PLATEAU, CodeSpectrum
 
 GRAVITY_CM_S2 = 981.0

@@ -14,7 +14,7 @@ from functools import cache
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.capacity.demand_spectrum import Spectrum
 
 ELASTIC_DAMPING_PCT = 5.0

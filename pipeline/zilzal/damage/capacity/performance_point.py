@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.damage.capacity import madrs
 from zilzal.damage.capacity.demand_spectrum import CM_PER_G_S2, Spectrum
 

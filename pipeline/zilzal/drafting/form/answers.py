@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from zilzal.drafting.typology_sections import LIBRARIES
-from zilzal.errors import Kind, refusal
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.sections import Section
 
 PROTOCOL = 1

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from zilzal.base.matching import fold
 from zilzal.drafting.folder_scan import Layer
 from zilzal.drafting.form.answers import LIBRARY_KEYS, Answers, Raster
 from zilzal.drafting.form.earthquake import scenario_lines
@@ -12,10 +13,9 @@ from zilzal.drafting.form.layers import chosen_layers
 from zilzal.drafting.study_draft import Draft
 from zilzal.drafting.study_lines import in_language, inline, quoted
 from zilzal.drafting.typology_sections import Choices, draft_typologies
-from zilzal.errors import Kind, refusal
 from zilzal.files.sources import read_table
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.load import PLACEHOLDER
 from zilzal.study.model import FORMAT
 

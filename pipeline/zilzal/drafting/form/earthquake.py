@@ -8,10 +8,10 @@ from zilzal.drafting.form.layers import look_at
 from zilzal.drafting.locality import Locality
 from zilzal.drafting.scenario_sections import USUAL_DEPTH_KM, USUAL_PLANE, code_lines
 from zilzal.drafting.study_lines import assumption, inline, quoted
-from zilzal.errors import InputError, Kind, refusal
 from zilzal.files.sources import read_layer
 from zilzal.inputs.earthquakes.fault_traces import trace_of
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 
 
 def scenario_lines(answers: Answers, locality: Locality | None) -> Iterator[str]:

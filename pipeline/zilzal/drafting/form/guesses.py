@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from zilzal.base.matching import fold, match
 from zilzal.drafting.form.answers import LIBRARY_KEYS, Answers
 from zilzal.drafting.form.layers import chosen_layers
 from zilzal.drafting.locality import Locality, locate
@@ -24,9 +25,8 @@ from zilzal.drafting.typology_sections import (
 )
 from zilzal.files.sources import read_table
 from zilzal.inputs.typologies.descriptions import material_in
-from zilzal.matching import fold, match
-from zilzal.problems import Problems
-from zilzal.translation import translate
+from zilzal.messages.problems import Problems
+from zilzal.messages.translation import translate
 
 _SAME_TOWN_DEGREES = 0.02
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from zilzal.drafting.folder_scan import Layer, layers_in
 from zilzal.drafting.form.answers import Answers, Exported
 from zilzal.drafting.layer_roles import Guess, take_geounits
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.messages.errors import InputError, Kind, refusal
 
 
 def look_at(exported: Exported, accept_rough_datum: bool = False) -> Layer:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from zilzal.drafting.form.answers import Answers
 from zilzal.drafting.form.draft import FormDraft
-from zilzal.errors import Kind, Problem, refusal
+from zilzal.messages.errors import Kind, Problem, refusal
 
 RECORD = ".zilzal-form.json"
 """The digests of what the form wrote."""

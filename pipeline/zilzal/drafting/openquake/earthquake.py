@@ -4,8 +4,8 @@ from zilzal.drafting.openquake.draft import SCENARIO, Draft
 from zilzal.drafting.openquake.given_fields import GMFS, carry_fields
 from zilzal.drafting.openquake.ground_motion import carry_models, carry_sampling
 from zilzal.drafting.openquake.job import Job, files_named
-from zilzal.errors import InputError, Kind
 from zilzal.inputs.earthquakes.rupture_files import read_rupture_file
+from zilzal.messages.errors import InputError, Kind
 
 _RUPTURE = "{ magnitude = ..., rake = ..., corners = [[lon, lat, km], ...] }"
 

@@ -7,14 +7,14 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
+from zilzal.base.matching import fold
 from zilzal.drafting.openquake.job import files_named
 from zilzal.drafting.openquake.nrml import read_model
-from zilzal.errors import Kind, refusal
 from zilzal.files.sources import read_table
 from zilzal.files.tables.table import Decimals, Table
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 PEOPLE = {

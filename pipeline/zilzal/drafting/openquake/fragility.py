@@ -6,17 +6,17 @@ from xml.etree.ElementTree import tostring
 import numpy as np
 import pandas as pd
 
+from zilzal.base.matching import listing
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.job import Job, files_named
-from zilzal.errors import Kind, refusal
 from zilzal.files.sources import read_table
 from zilzal.files.xml import parse_xml
-from zilzal.inputs.methods.context import Context
 from zilzal.inputs.methods.fragility_nrml import read_nrml, typology_of
 from zilzal.inputs.methods.fragility_sets import FragilityFile
+from zilzal.inputs.methods.loader import Context
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.damage import ConsequenceSettings, DamageSettings
 from zilzal.study.sections import Source
 

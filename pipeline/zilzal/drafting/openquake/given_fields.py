@@ -6,8 +6,8 @@ import pandas as pd
 from zilzal.drafting.openquake.draft import SCENARIO, Draft
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.sites import hazard_distance_km, listed_sites, places_of, site_files
-from zilzal.errors import Kind, refusal
 from zilzal.files.tables.table import Table
+from zilzal.messages.errors import Kind, refusal
 
 GMFS = '{ path = "gmf-data.csv", sites = "sitemesh.csv", events = N }, from `oq export gmf_data`'
 _FURTHEST_KM = 1000

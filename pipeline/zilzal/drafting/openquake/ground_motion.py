@@ -8,8 +8,8 @@ from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.given_fields import GMFS
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.nrml import read_model
-from zilzal.errors import Kind, refusal
 from zilzal.hazard.models.registry import MOTION_MODELS
+from zilzal.messages.errors import Kind, refusal
 
 SAME_MODEL = {
     "AkkarEtAlRjb2014": "akkar2014_rjb",

@@ -7,7 +7,7 @@ from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.fragility import fragility_files, read_library
 from zilzal.drafting.openquake.job import Job
 from zilzal.hazard.measures import measure_named
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 
 
 def carry_harmless_shaking(job: Job, fragility: Path, draft: Draft) -> None:

@@ -10,7 +10,7 @@ from zilzal.drafting.openquake.inventory import carry_buildings
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.keys import name_the_rest, stop_for_what_changes_damage
 from zilzal.drafting.openquake.site_model import carry_site
-from zilzal.problems import Problems
+from zilzal.messages.problems import Problems
 from zilzal.study.model import FORMAT
 
 

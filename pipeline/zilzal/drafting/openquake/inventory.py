@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zilzal.base.matching import fold, listing
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.exposure import Exposure, joined, read_exposure
 from zilzal.drafting.openquake.job import Job, files_named
-from zilzal.errors import Kind, refusal
 from zilzal.files.archives import unzip
 from zilzal.files.sources import read_table
 from zilzal.files.tables.headings import WKT
 from zilzal.inputs.inventory.attributes import ROLES
-from zilzal.matching import fold, listing
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.sections import Source
 
 

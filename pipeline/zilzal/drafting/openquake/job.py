@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.messages.errors import InputError, Kind, refusal
 
 _MAX_BYTES = 5_000_000
 _SOURCES = {

@@ -3,10 +3,10 @@
 The keys are those of the OpenQuake Engine 3.26.2.
 """
 
+from zilzal.base.matching import nearest
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.job import Job
-from zilzal.errors import Kind
-from zilzal.matching import nearest
+from zilzal.messages.errors import Kind
 
 
 def _each(keys: str, text: str) -> dict[str, str]:

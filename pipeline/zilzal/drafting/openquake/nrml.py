@@ -3,8 +3,8 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from zilzal.errors import Kind, refusal
 from zilzal.files.xml import parse_xml
+from zilzal.messages.errors import Kind, refusal
 
 
 def read_model(path: Path, tag: str) -> Element:

@@ -5,15 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.sites import hazard_distance_km, listed_sites, places_of, site_files
-from zilzal.errors import Kind, refusal
 from zilzal.files.tables.table import Table
 from zilzal.hazard.ground.vs30_interpolation import Measurements, earth_centred_km
 from zilzal.hazard.measures import PGV, period_of
 from zilzal.inputs.ground.vs30_surfaces import screen_values
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.site import Site
 
 _SAME_PLACE_KM = 0.01

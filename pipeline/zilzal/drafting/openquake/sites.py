@@ -8,10 +8,10 @@ import pandas as pd
 
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.nrml import read_model
-from zilzal.errors import Kind, refusal
 from zilzal.files.sources import read_table
 from zilzal.files.tables.table import Decimals, Table
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 _HAZARD_DISTANCE_KM = 15

@@ -14,11 +14,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.feather
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.engine.store.fingerprints import file_digest
 from zilzal.engine.store.held_files import move
 from zilzal.engine.store.output_folder import remove
-from zilzal.errors import Kind, Problem
+from zilzal.messages.errors import Kind, Problem
 
 _INDEX = "index.json"
 

@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from zilzal.base.resources import PACKAGE, STYLES
 from zilzal.files.rasters.references import named_files
-from zilzal.resources import PACKAGE, STYLES
 
 ALWAYS_READ_BYTES = 16_000_000
 """A larger file is read again only if its size, inode or either of its times has moved."""
@@ -21,7 +21,7 @@ _SIDE_SUFFIXES = {
     *(".tfw", ".tifw", ".wld", ".jgw", ".pgw", ".blw", ".dat", ".map", ".id", ".mid"),
 }
 _SIDE_ENDINGS = ("-wal", ".aux.xml", ".msk")
-_DRAWING = ("publish", "locales", "cli.py", "console")
+_DRAWING = ("publish", "locales", "commands")
 
 
 def digest_of(value: Any) -> str:

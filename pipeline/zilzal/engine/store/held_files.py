@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.messages.errors import InputError, Kind, Problem
 
 CLOSE_IT = "Close it there and run again, or write elsewhere with --out."
 _PAUSES_SECONDS = (0.05, 0.15, 0.3, 0.5, 1.0)

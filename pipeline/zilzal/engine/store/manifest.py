@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from zilzal.base.resources import LANGUAGES
 from zilzal.engine.store.fingerprints import (
     ALWAYS_READ_BYTES,
     Fingerprints,
@@ -15,8 +16,7 @@ from zilzal.engine.store.fingerprints import (
 )
 from zilzal.engine.store.held_files import move
 from zilzal.engine.store.ledger import GEOPACKAGE, Ledger
-from zilzal.errors import Kind, refusal
-from zilzal.resources import LANGUAGES
+from zilzal.messages.errors import Kind, refusal
 
 PRIVATE = ".zilzal"
 """The folder, inside the output folder, of the cache and of work in progress."""

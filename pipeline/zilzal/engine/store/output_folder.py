@@ -10,7 +10,7 @@ from pathlib import Path
 
 from zilzal.engine.store.held_files import in_use, move, require_free
 from zilzal.engine.store.manifest import PRIVATE
-from zilzal.errors import Kind, refusal
+from zilzal.messages.errors import Kind, refusal
 
 _PREVIOUS = f"{PRIVATE}/previous"
 _JOURNAL = "journal.json"

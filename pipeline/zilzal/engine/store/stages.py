@@ -13,7 +13,7 @@ from zilzal.engine.store.dependencies import (
     what_changed,
 )
 from zilzal.engine.store.fingerprints import Fingerprints, with_side_files
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.messages.errors import InputError, Kind, Problem
 from zilzal.study.model import Study
 from zilzal.study.shaking import Scenario
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from zilzal.arrays import Floats
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.arrays import Floats
 from zilzal.files.rasters.references import remote_source
 from zilzal.files.sources import FORMATS
+from zilzal.messages.errors import InputError, Kind, refusal
 from zilzal.study.sections import Source
 
 Window = tuple[int, int, int, int]

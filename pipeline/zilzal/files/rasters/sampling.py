@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from zilzal.arrays import Bools, Bounds, Floats, Ints
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.arrays import Bools, Bounds, Floats, Ints
 from zilzal.files.crs import WGS84, Reprojection, crs_label, parse_crs, to_wgs84
 from zilzal.files.crs_remedies import Sample, within
 from zilzal.files.rasters.bands import Window, choose_band, open_raster
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 HELD_SIDE = 3000

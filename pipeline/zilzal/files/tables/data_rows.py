@@ -7,16 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zilzal.arrays import Bools
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Bools
+from zilzal.base.matching import fold, listing
 from zilzal.files import limits
 from zilzal.files.batches import Batch
 from zilzal.files.tables.headings import KNOWN_HEADINGS, UNIT
 from zilzal.files.tables.numbers import looks_numeric, parse_numbers
 from zilzal.files.tables.stacked_header import header_rows, stacked_headings
 from zilzal.files.tables.subtotals import Subtotals
-from zilzal.matching import fold, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 HEAD_ROWS = 100
 """The header is looked for in this many rows."""

@@ -13,12 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from zilzal.errors import Kind, refusal
 from zilzal.files import batches, limits
 from zilzal.files.batches import Batch, Reader, gathered, numbered, plain_table
 from zilzal.files.encoding import find_encoding
 from zilzal.files.tables.data_rows import HEAD_ROWS, data_rows, find_header
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 _SEPARATORS = "\t;|,\u061b\u060c"
 _OPEN_BUILDINGS = "latitude,longitude,area_in_meters,confidence,geometry,full_plus_code"

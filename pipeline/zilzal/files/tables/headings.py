@@ -4,10 +4,10 @@ import re
 import tomllib
 from collections.abc import Collection, Iterable
 
-from zilzal.errors import Kind
-from zilzal.matching import fold, listing, nearest
-from zilzal.problems import Problems
-from zilzal.resources import DATA
+from zilzal.base.matching import fold, listing, nearest
+from zilzal.base.resources import DATA
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 
 LONGITUDE = ("lon", "longitude", "long", "lng", "خط الطول")
 LATITUDE = ("lat", "latitude", "خط العرض")
@@ -18,7 +18,7 @@ UNIT = r"[(\[].*[)\]]|-|%|°|(?i:m|km|m2|m²|m/s|deg|degrees?|degrés?|g|cm|s|un
 
 
 SPELLINGS: dict[str, dict[str, list[str]]] = tomllib.loads(
-    (DATA / "headings.toml").read_text(encoding="utf-8")
+    (DATA / "words/headings.toml").read_text(encoding="utf-8")
 )
 """For each kind of table, the usual headings of each role."""
 KNOWN_HEADINGS = frozenset(

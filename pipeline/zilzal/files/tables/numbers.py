@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
 
 _PLAIN = {
     **{chr(zero + digit): str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)},

@@ -7,9 +7,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from zilzal.errors import Kind, refusal
 from zilzal.files import batches, limits
 from zilzal.files.batches import Batch, Reader, gathered, numbered, plain_table
+from zilzal.messages.errors import Kind, refusal
 
 
 def open_parquet(path: Path, file: str) -> Reader:

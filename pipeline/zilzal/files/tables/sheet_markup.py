@@ -11,9 +11,9 @@ from typing import IO
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from zilzal.errors import Kind, refusal
 from zilzal.files import limits
 from zilzal.files.archives import check_archive, unzipping
+from zilzal.messages.errors import Kind, refusal
 
 Merge = tuple[tuple[int, int], tuple[int, int]]
 """The row and column, from 0, of the first and last cells."""

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Sequence
 
+from zilzal.base.matching import fold
 from zilzal.files.tables.headings import KNOWN_HEADINGS, UNIT
 from zilzal.files.tables.numbers import looks_numeric
-from zilzal.matching import fold
 
 Rows = Sequence[Sequence[str]]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 from zilzal.files.tables import headings
 from zilzal.files.tables.numbers import looks_numeric, parse_numbers
 

@@ -9,13 +9,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zilzal.arrays import Bools, Floats
-from zilzal.errors import InputError, Kind, Problem, Severity, refusal
+from zilzal.base.arrays import Bools, Floats
+from zilzal.base.matching import fold, fold_code, listing
 from zilzal.files.batches import Layout
 from zilzal.files.tables.coordinates import angle
 from zilzal.files.tables.numbers import Parsed, decimal_marks, parse_numbers
-from zilzal.matching import fold, fold_code, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, Problem, Severity, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 _SAMPLE_ROWS = 2_000

@@ -14,8 +14,8 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-from zilzal.arrays import Ints
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Ints
+from zilzal.base.matching import fold, listing
 from zilzal.files import limits
 from zilzal.files.archives import choose_layer
 from zilzal.files.batches import Batch, Layout, Reader, numbered, plain_table
@@ -23,8 +23,8 @@ from zilzal.files.tables.data_rows import HEAD_ROWS, data_rows, find_header
 from zilzal.files.tables.headings import KNOWN_HEADINGS
 from zilzal.files.tables.numbers import looks_numeric
 from zilzal.files.tables.sheet_markup import Markup, Merge, read_markup
-from zilzal.matching import fold, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import pyogrio
 import pyogrio.errors
 import pyogrio.raw
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import fold
 from zilzal.files import batches, limits
 from zilzal.files.archives import choose_layer
 from zilzal.files.batches import Batch, Reader, gathered, numbered, plain_table
@@ -26,8 +26,8 @@ from zilzal.files.vectors.plain_paths import plain_path
 from zilzal.files.vectors.shapefiles import check_whole, dbf_encoding
 from zilzal.files.vectors.wkb import is_curved
 from zilzal.files.xml import screened_copy
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 # GDAL goes by content, and some of its formats only point at other files or at servers.
 _SIGNATURES = {

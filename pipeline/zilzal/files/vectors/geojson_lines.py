@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from zilzal.errors import Kind, refusal
+from zilzal.messages.errors import Kind, refusal
 
 GEOJSON_LINES = (".geojsonl", ".geojsons", ".geojsonseq", ".ndjson", ".jsonl")
 _LONGEST_FIRST_LINE = 1 << 20

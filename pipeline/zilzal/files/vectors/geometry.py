@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from zilzal.arrays import Bools, Floats
+from zilzal.base.arrays import Bools, Floats
 
 Shapes = Any
 """A numpy array of shapely geometries, with None where there is none."""

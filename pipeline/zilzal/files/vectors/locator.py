@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from zilzal.arrays import Bounds, Floats
-from zilzal.errors import InputError, Kind, Problem, refusal
+from zilzal.base.arrays import Bounds, Floats
+from zilzal.base.matching import listing
 from zilzal.files import limits
 from zilzal.files.crs import WGS84, Reprojection, crs_label, parse_crs
 from zilzal.files.crs_remedies import NEAR_DEGREES, Sample, within
@@ -19,7 +19,7 @@ from zilzal.files.tables.table import Table, as_text, is_text
 from zilzal.files.vectors.geometry import Shapes, highest_parts, inner_points, repaired
 from zilzal.files.vectors.outlines import closed_as_polygons, from_above
 from zilzal.files.vectors.wkb import plain_points
-from zilzal.matching import listing
+from zilzal.messages.errors import InputError, Kind, Problem, refusal
 from zilzal.study.sections import Reading
 
 Hint = Callable[[], Bounds | None]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from zilzal.errors import Kind, refusal
 from zilzal.files.vectors.shapefiles import side_file
+from zilzal.messages.errors import Kind, refusal
 
 _CHARSET = re.compile(rb'(?i)(charset\s+"?)([\w-]+)')
 _ELSEWHERE = re.compile(rb'(?im)^\s*(open\s+table|create\s+view|"\\IsSeamless"\s*=\s*"TRUE")')

@@ -18,13 +18,13 @@ import pyogrio.errors
 import pyogrio.raw
 import shapely
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import fold
 from zilzal.files import batches, limits
 from zilzal.files.archives import choose_layer
 from zilzal.files.batches import Batch, Reader, numbered, plain_table
 from zilzal.files.vectors.plain_paths import plain_path
 from zilzal.files.xml import screened_copy
-from zilzal.matching import fold
+from zilzal.messages.errors import Kind, refusal
 
 MOST_TAGS = 200
 """The commonest tags of a layer become its columns, with any that the study names."""

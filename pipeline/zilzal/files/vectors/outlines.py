@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from zilzal.errors import Kind, refusal
 from zilzal.files.tables.table import Table
 from zilzal.files.vectors.geometry import Shapes, is_polygonal
+from zilzal.messages.errors import Kind, refusal
 
 _POLYGON, _MULTIPOLYGON, _COLLECTION = 3, 6, 7
 _SURFACES = {15: _MULTIPOLYGON, 16: _MULTIPOLYGON, 17: _POLYGON}

@@ -3,9 +3,9 @@
 import struct
 from pathlib import Path
 
-from zilzal.errors import Kind, refusal
 from zilzal.files.encoding import find_encoding, name_encoding
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 
 
 def side_file(path: Path, suffix: str) -> Path | None:

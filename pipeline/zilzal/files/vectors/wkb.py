@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 _CURVE_KINDS = (8, 9, 10, 11, 12)

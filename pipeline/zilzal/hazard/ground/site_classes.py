@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 
 def site_classes(vs30: Floats) -> dict[str, pd.Categorical]:

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.hazard.geodesy import earth_centred
 
 Interpolation = Literal["idw", "kriging", "nearest"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 
 CELL_DEGREES = 30 / 3600
 """The grid on which the relation was fitted. Finer ones give steeper slopes and stiffer ground."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.ground_motion import Coefficients, Estimate, Estimates, Validity
 from zilzal.hazard.measures import INTENSITY
 from zilzal.hazard.rupture import Geometry, Rupture

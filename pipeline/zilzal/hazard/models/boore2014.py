@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.ground_motion import Coefficients, Estimate, Estimates, PeriodTable, Validity
 from zilzal.hazard.measures import PGA
 from zilzal.hazard.rupture import Geometry, Rupture

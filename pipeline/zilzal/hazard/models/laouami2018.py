@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.hazard.ground_motion import Estimate, Estimates, PeriodTable
 from zilzal.hazard.rupture import Geometry, Rupture
 

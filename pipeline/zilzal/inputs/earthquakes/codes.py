@@ -1,10 +1,10 @@
 """A building code's design shaking, from its zone and its table of spectra."""
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import listing, match
 from zilzal.hazard.code_spectra import CodeSpectrum
 from zilzal.inputs.earthquakes.shaking_models import rows_of
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import listing, match
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.shaking import Code
 
 _SITE_COLUMNS = {

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Floats
 from zilzal.files.sources import read_layer
 from zilzal.files.tables.table import Table
 from zilzal.hazard.geodesy import earth_centred
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.ruptures import azimuth_of
 from zilzal.study.sections import Source
 

@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Bounds, Floats, Ints
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Bools, Bounds, Floats, Ints
 from zilzal.hazard.geodesy import distances_to_bounds_km
 from zilzal.hazard.measures import INTENSITY, measure_named
 from zilzal.hazard.stored_fields import Fields, median_of
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotionFields, highest_credible
 
 BATCH_ROWS = 200_000

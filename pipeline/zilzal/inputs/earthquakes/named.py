@@ -1,8 +1,8 @@
 """Algeria's past earthquakes, by name."""
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import match, nearest
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import match, nearest
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.ruptures import RuptureSettings
 
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
-from zilzal.arrays import Floats
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.arrays import Floats
 from zilzal.files.xml import parse_xml
 from zilzal.hazard.rupture import Rupture, Strip
 from zilzal.hazard.rupture_meshes import between_edges, between_profiles, of_mesh
 from zilzal.hazard.rupture_shapes import Trace
+from zilzal.messages.errors import InputError, Kind, refusal
 from zilzal.study.ruptures import DEEPEST_KM, Point, RuptureSettings
 
 MAX_BYTES = 20_000_000

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Bounds
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.arrays import Bounds
 from zilzal.hazard.geodesy import LocalFrame, distance_to_bounds_km
 from zilzal.hazard.rupture import Point, Rupture, Strip
 from zilzal.hazard.rupture_shapes import (
@@ -19,7 +18,8 @@ from zilzal.hazard.rupture_shapes import (
 from zilzal.inputs.earthquakes.fault_traces import read_trace
 from zilzal.inputs.earthquakes.rupture_files import read_rupture_file
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.ruptures import RuptureSettings
 
 CRUST_KM = 35

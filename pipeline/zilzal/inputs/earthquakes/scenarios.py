@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zilzal.arrays import Bounds
+from zilzal.base.arrays import Bounds
 from zilzal.damage.method import Variability
-from zilzal.errors import InputError, Kind, refusal
 from zilzal.hazard.code_spectra import Coded
 from zilzal.hazard.correlation import Correlation
 from zilzal.hazard.fields import Sampler
@@ -30,7 +29,8 @@ from zilzal.inputs.earthquakes.shaking_models import coefficients_of, load_model
 from zilzal.inputs.earthquakes.shaking_routes import Router
 from zilzal.inputs.earthquakes.stations import Vs30At, condition_on, read_recordings
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.ruptures import RuptureSettings
 from zilzal.study.shaking import Code, GroundMotion, GroundMotionFields, Scenario
 

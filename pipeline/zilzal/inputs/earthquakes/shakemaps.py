@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from zilzal.arrays import Bounds, Floats, Grid
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.arrays import Bounds, Floats, Grid
 from zilzal.files.xml import parse_xml
 from zilzal.hazard.ground_motion import PeriodTable
 from zilzal.hazard.measures import G_PER_UNIT, INTENSITY, measure_named, period_of
 from zilzal.hazard.surfaces import Nodes
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import ShakeMapSettings, highest_credible
 
 _UNITS = {"": 0.01, "pctg": 0.01, **G_PER_UNIT}

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from zilzal.arrays import Bounds, Floats
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Bounds, Floats
 from zilzal.files.rasters.bands import is_raster
 from zilzal.files.rasters.sampling import Raster, read_raster
 from zilzal.files.sources import read_layer
 from zilzal.hazard.measures import G_PER_UNIT, INTENSITY, PGA, period_of
 from zilzal.hazard.surfaces import Surface, Zones
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 from zilzal.study.shaking import degree_of, highest_credible
 

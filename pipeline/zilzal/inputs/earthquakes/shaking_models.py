@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.matching import nearest
 from zilzal.files.sources import read_table
 from zilzal.hazard.ground_motion import Coefficients, Model, PeriodTable
 from zilzal.hazard.measures import G_PER_UNIT, PGA, measure_named, period_of
@@ -13,8 +13,8 @@ from zilzal.hazard.models.laouami2018 import Laouami2018
 from zilzal.hazard.models.registry import MODELS
 from zilzal.hazard.rupture import Rupture
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import nearest
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import CoefficientTable, GroundMotion
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from zilzal.errors import Kind, refusal
 from zilzal.hazard.intensity import Conversion, conversions_in
 from zilzal.hazard.logic_tree import Route
 from zilzal.hazard.measures import INTENSITY, PGA, PGV
@@ -10,7 +9,8 @@ from zilzal.hazard.models.registry import INTENSITY_MODELS
 from zilzal.hazard.shaking import HazardBranch
 from zilzal.inputs.earthquakes.shaking_models import unknown_name
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import CALIBRATED_CONVERSIONS, DEFAULT_CONVERSIONS, GroundMotion
 
 _TABLE = "intensity_conversions"

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, Problem, refusal
+from zilzal.base.arrays import Floats
 from zilzal.files.sources import read_layer
 from zilzal.hazard.conditioning import Conditioning, Draws, Recordings, condition
 from zilzal.hazard.correlation import Correlation
@@ -22,7 +21,8 @@ from zilzal.hazard.measures import INTENSITY, PGV, measure_named, period_of
 from zilzal.hazard.predictors import Modelled
 from zilzal.hazard.shaking import Sites
 from zilzal.inputs.earthquakes.shaking_layers import UNIT_REMEDY, in_g
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import Stations, highest_credible
 
 MAX_READINGS = 5_000

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bounds, Floats
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Bounds, Floats
 from zilzal.files.rasters.bands import Window, choose_band, open_raster
 from zilzal.files.rasters.sampling import Raster, locate_raster
 from zilzal.hazard.ground.vs30_interpolation import earth_centred_km
 from zilzal.hazard.ground.vs30_slope import CELL_DEGREES, steepest_slope, vs30_from_slope
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Source
 
 _CELL_KM = CELL_DEGREES * 111.195

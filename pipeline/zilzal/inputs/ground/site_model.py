@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bounds, Floats
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.base.arrays import Bounds, Floats
 from zilzal.inputs.ground.elevation import read_slope_vs30
 from zilzal.inputs.ground.vs30_surfaces import (
     Cells,
@@ -18,7 +17,8 @@ from zilzal.inputs.ground.vs30_surfaces import (
     screen_values,
 )
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.site import Site
 
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Bools, Bounds, Floats
-from zilzal.errors import Kind, Problem, refusal
+from zilzal.base.arrays import Bools, Bounds, Floats
 from zilzal.files.crs_remedies import report_strays
 from zilzal.files.rasters.bands import is_raster
 from zilzal.files.rasters.sampling import Raster, read_raster
 from zilzal.files.sources import read_places
 from zilzal.hazard.ground.vs30_interpolation import Measurements, earth_centred_km
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Reading, Source
 from zilzal.study.site import VS30_RANGE, Site
 

@@ -1,10 +1,10 @@
 """What an inspector's answer says of the method's states: one of them, or a run of them."""
 
+from zilzal.base.matching import fold
 from zilzal.damage.method import Scale
 from zilzal.damage.scales import EMS98
-from zilzal.errors import Kind, refusal
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import fold
+from zilzal.messages.errors import Kind, refusal
 
 Span = tuple[int, int]
 """The first and the last state, or outcome, that an answer allows."""

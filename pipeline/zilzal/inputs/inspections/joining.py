@@ -8,11 +8,11 @@ import scipy.sparse
 import shapely
 from scipy.spatial import KDTree
 
-from zilzal.arrays import Floats, Ints
-from zilzal.errors import Kind, Problem
+from zilzal.base.arrays import Floats, Ints
+from zilzal.base.matching import Keys
 from zilzal.hazard.geodesy import earth_centred
-from zilzal.matching import Keys
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import Inspections
 
 

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bounds
+from zilzal.base.arrays import Bounds
+from zilzal.base.matching import fold
 from zilzal.damage.method import Scale
-from zilzal.errors import Kind, refusal
 from zilzal.files.sources import Opened
 from zilzal.files.tables.headings import check_roles
 from zilzal.files.tables.table import Table
 from zilzal.files.vectors.locator import Locator
 from zilzal.inputs.inspections.grades import answers
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.shaking import Inspections
 
 CHOSEN = {

@@ -7,17 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.base.arrays import Floats
+from zilzal.base.matching import fold, listing, nearest
+from zilzal.base.resources import table_path
 from zilzal.files.sources import Opened
 from zilzal.files.tables.column_types import number_types, typed
 from zilzal.files.tables.table import Table, as_text
 from zilzal.inputs.inventory.columns.answers import with_answers
 from zilzal.inputs.inventory.columns.quantities import PEOPLE, RANGES, quantity
 from zilzal.inputs.inventory.columns.roles import opposite_role
-from zilzal.matching import fold, listing, nearest
-from zilzal.problems import Problems
-from zilzal.resources import DATA
+from zilzal.messages.errors import InputError, Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 AMOUNTS = ("area_m2", *PEOPLE, "dwellings", "value")
@@ -34,7 +34,7 @@ def check_building_roles(
     """An unknown role is an error. One of another damage method may stay in the study."""
     idle = [role for role in given if role not in (*ROLES, *survey_columns)]
     if idle:
-        modifiers = pd.read_csv(DATA / "riskue_modifiers.csv")["factor"].unique()
+        modifiers = pd.read_csv(table_path("riskue_modifiers"))["factor"].unique()
         idle = [role for role in idle if not re.fullmatch(r"(gndt|urm)_([1-9]|1[0-2])", role)]
         known = sorted({*ROLES, *survey_columns, *modifiers})
         for role in idle:

@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from zilzal.errors import Kind, Problem
 from zilzal.files.crs_remedies import report_strays
 from zilzal.files.sources import Opened
 from zilzal.files.tables.table import Table
@@ -29,7 +28,8 @@ from zilzal.inputs.inventory.units.geounits import CENSUS, UNASSIGNED
 from zilzal.inputs.inventory.units.unit_assignment import Placement
 from zilzal.inputs.inventory.usage import Usage
 from zilzal.inputs.typologies.rules import Rules
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 WHOLE_TOWN = "all"

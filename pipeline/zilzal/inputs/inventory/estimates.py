@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind
-from zilzal.problems import Problems
+from zilzal.base.arrays import Floats
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 

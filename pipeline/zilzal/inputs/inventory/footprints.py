@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools
-from zilzal.errors import Kind, Problem
+from zilzal.base.arrays import Bools
 from zilzal.files.sources import Opened
 from zilzal.files.tables.table import Table
 from zilzal.files.vectors.geometry import ground_area_m2
@@ -12,7 +11,8 @@ from zilzal.files.vectors.locator import Hint, Locator
 from zilzal.inputs.inventory.attributes import POSITIONS
 from zilzal.inputs.inventory.columns.column_meaning import is_footprint
 from zilzal.inputs.inventory.columns.quantities import RANGES
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 FOOTPRINT = "+footprint_m2"

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Bools, Ints
-from zilzal.errors import Kind, Problem, refusal
+from zilzal.base.arrays import Bools, Ints
 from zilzal.files.tables.table import Table
 from zilzal.files.vectors.locator import Places
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 
 _MANY = 0.25
 _POINT, _LINE, _POLYGON = range(3)

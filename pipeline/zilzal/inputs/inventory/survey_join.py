@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import InputError, Kind, Problem
+from zilzal.base.matching import Keys, listing
 from zilzal.files.sources import Opened
 from zilzal.files.tables.table import Table, as_text
 from zilzal.inputs.inventory.attributes import AMOUNTS, POSITIONS, Attributes
-from zilzal.matching import Keys, listing
+from zilzal.messages.errors import InputError, Kind, Problem
 from zilzal.study.inventory import Buildings, Survey
 
 

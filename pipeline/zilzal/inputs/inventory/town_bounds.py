@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from zilzal.arrays import Bounds, Floats
-from zilzal.errors import InputError
+from zilzal.base.arrays import Bounds, Floats
 from zilzal.files.sources import Opened
 from zilzal.files.vectors.locator import Locator
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.study.model import Study
 from zilzal.study.sections import Source
 

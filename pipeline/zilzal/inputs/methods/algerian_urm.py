@@ -1,8 +1,8 @@
 """The Algerian masonry index's form, and the curves of a whole stock."""
 
 from zilzal.damage.algerian_urm import AlgerianMasonry, StockCurves
-from zilzal.errors import Kind
-from zilzal.inputs.methods.context import Context
+from zilzal.inputs.methods.loader import Context
+from zilzal.messages.errors import Kind
 from zilzal.study.sections import Source
 
 LIBRARIES = ("algerian_urm", "belouizdad2024")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bounds, records
+from zilzal.base.arrays import Bounds, records
 from zilzal.consequences.error import MEASURED, Error, Errors
 from zilzal.consequences.fitted_rates import (
     HARMFUL,
@@ -19,13 +19,13 @@ from zilzal.damage.capacity.capacity_spectrum import CapacitySpectrum
 from zilzal.damage.macroseismic import Macroseismic
 from zilzal.damage.method import DamageMethod, Scale
 from zilzal.damage.scatter import Scatter
-from zilzal.errors import Kind, Problem, refusal
-from zilzal.gazetteer import nearest_town
 from zilzal.hazard.logic_tree import LogicTree
 from zilzal.hazard.shaking import Hazard
-from zilzal.inputs.methods.context import Context
+from zilzal.inputs.methods.loader import Context
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
+from zilzal.places.gazetteer import nearest_town
 from zilzal.study.model import Study
 
 PIVOT_MAGNITUDE = 6.5

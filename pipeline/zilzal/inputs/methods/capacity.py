@@ -11,8 +11,8 @@ from zilzal.damage.capacity.capacity_spectrum import (
 )
 from zilzal.damage.capacity.demand_spectrum import CM_PER_G_S2
 from zilzal.damage.capacity.performance_point import PROCEDURES
-from zilzal.errors import Kind
-from zilzal.inputs.methods.context import Checked, Context
+from zilzal.inputs.methods.loader import Checked, Context
+from zilzal.messages.errors import Kind
 
 _ADDED = ("capacity_frames", "capacity_precode")
 """Curves that an assumed stock needs. A library's own rows come before them."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.model import SEVERITIES, Consequences
 from zilzal.consequences.people import TIMES, Occupancy
 from zilzal.consequences.rates import (
@@ -14,8 +14,8 @@ from zilzal.consequences.rates import (
     published_rates,
 )
 from zilzal.damage.method import Scale
-from zilzal.errors import Kind
-from zilzal.inputs.methods.context import Context
+from zilzal.inputs.methods.loader import Context
+from zilzal.messages.errors import Kind
 
 T_M2_PER_SHORT_TON_1000FT2 = 0.90718474 / 92.90304
 _SEVERITY_COLUMNS = [f"sev{number}_pct" for number in range(1, 5)]

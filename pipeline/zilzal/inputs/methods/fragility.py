@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from zilzal.base.matching import fold, listing
 from zilzal.damage.fragility import Fragility, Lognormal, Tabulated
 from zilzal.damage.method import Scale
 from zilzal.damage.scales import EMS98, HAZUS
-from zilzal.errors import Kind, refusal
 from zilzal.hazard.measures import INTENSITY, PGV, measure_named
-from zilzal.inputs.methods.context import Checked, Context
 from zilzal.inputs.methods.fragility_nrml import read_nrml
 from zilzal.inputs.methods.fragility_sets import CurveSet, FragilityFile
 from zilzal.inputs.methods.fragility_table import read_curve_table
-from zilzal.matching import fold, listing
+from zilzal.inputs.methods.loader import Checked, Context
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.sections import Source
 
 STRONG_G = 0.6

@@ -6,11 +6,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, refusal
+from zilzal.base.arrays import Floats
 from zilzal.files.xml import parse_xml
 from zilzal.hazard.measures import G_PER_UNIT, period_of
-from zilzal.inputs.methods.context import Context
 from zilzal.inputs.methods.fragility_sets import (
     CurveError,
     CurveSet,
@@ -19,6 +17,8 @@ from zilzal.inputs.methods.fragility_sets import (
     measure_of,
     tabulated,
 )
+from zilzal.inputs.methods.loader import Context
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.sections import Source
 
 _MEND = "Correct the fragility file."

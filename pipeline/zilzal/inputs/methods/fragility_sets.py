@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.damage.fragility import Lognormal, Tabulated
 from zilzal.hazard.measures import INTENSITY, PGV, measure_named
 

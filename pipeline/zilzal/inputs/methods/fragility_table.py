@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zilzal.base.matching import fold
 from zilzal.damage.fragility import Lognormal, Tabulated
 from zilzal.damage.scales import EMS98, HAZUS
-from zilzal.errors import Kind
 from zilzal.hazard.measures import G_PER_UNIT, INTENSITY, PGV
-from zilzal.inputs.methods.context import Context
 from zilzal.inputs.methods.fragility_sets import (
     CurveError,
     CurveSet,
@@ -18,7 +17,8 @@ from zilzal.inputs.methods.fragility_sets import (
     measure_of,
     tabulated,
 )
-from zilzal.matching import fold
+from zilzal.inputs.methods.loader import Context
+from zilzal.messages.errors import Kind
 from zilzal.study.sections import Source
 
 _TEXTS = {

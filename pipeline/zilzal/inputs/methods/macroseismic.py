@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
+from zilzal.base.matching import match, suggestion
 from zilzal.damage.macroseismic import INDEX_LIMITS, Gndt, Macroseismic
 from zilzal.damage.survey import Question
 from zilzal.damage.typology_index import CODE_LEVEL, CODE_LEVELS, MATERIALS, TypologyIndex
-from zilzal.errors import Kind
-from zilzal.inputs.methods.context import Checked, Context
-from zilzal.matching import match, suggestion
+from zilzal.inputs.methods.loader import Checked, Context
+from zilzal.messages.errors import Kind
 
 LIBRARIES = ("riskue", "ems98", "lagomarsino2006")
 _INDICES = ["v_minus", "v_star", "v_plus"]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from zilzal.consequences.model import Consequences
 from zilzal.damage.method import DamageMethod
-from zilzal.errors import Kind, refusal
 from zilzal.inputs.methods import algerian_urm, capacity, consequences, fragility, macroseismic
-from zilzal.inputs.methods.context import Context
+from zilzal.inputs.methods.loader import Context
 from zilzal.inputs.model_tables import ModelTables
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.model import Study
 
 

@@ -5,8 +5,8 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 
-from zilzal.matching import fold
-from zilzal.resources import DATA
+from zilzal.base.matching import fold
+from zilzal.base.resources import DATA
 
 _GEM_MATERIALS = {
     r"E[A-Z]*\b|M(UR|UN|99)?\b.*\bADO\b": "earth",
@@ -38,7 +38,7 @@ class Description:
 
 @cache
 def _words() -> dict[str, re.Pattern[str]]:
-    lists = tomllib.loads((DATA / "materials.toml").read_text(encoding="utf-8"))
+    lists = tomllib.loads((DATA / "words/materials.toml").read_text(encoding="utf-8"))
     return {
         material: re.compile(rf"\b(ال)?({'|'.join(re.escape(fold(word)) for word in words)})\b")
         for material, words in lists.items()

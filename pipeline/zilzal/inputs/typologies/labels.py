@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Ints
-from zilzal.errors import Kind
+from zilzal.base.arrays import Bools, Ints
+from zilzal.base.matching import fold, listing, match, suggestion
+from zilzal.inputs.inventory.facts import UNSPECIFIED, Mix
 from zilzal.inputs.typologies.descriptions import gem_description
 from zilzal.inputs.typologies.mixes import Mixes, assumed_label
-from zilzal.matching import fold, listing, match, suggestion
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
-from zilzal.town import UNSPECIFIED, Mix
 
 _LABELS_LISTED = 5
 

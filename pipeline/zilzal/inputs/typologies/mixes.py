@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.matching import listing
+from zilzal.inputs.inventory.facts import ASSUMED, Mix
 from zilzal.inputs.model_tables import ModelTables
 from zilzal.inputs.typologies.descriptions import Description, material_in
-from zilzal.matching import listing
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.damage import DamageSettings
-from zilzal.town import ASSUMED, Mix
 
 DEFAULT_MIX = "algeria_urban"
 _TALLEST = 8

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools
-from zilzal.errors import Kind, Problem
+from zilzal.base.arrays import Bools
+from zilzal.base.matching import fold, fold_code, listing, nearest
 from zilzal.files.tables.table import among, as_text
-from zilzal.matching import fold, fold_code, listing, nearest
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Rule
 from zilzal.study.sections import Selection
 

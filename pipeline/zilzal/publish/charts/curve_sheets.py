@@ -18,7 +18,7 @@ from zilzal.publish.presentation.labels import column_label, state_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.style import Style, load_style
 from zilzal.publish.presentation.wording import counted_typology, typology_name
-from zilzal.results import Curves
+from zilzal.results.model import Curves
 from zilzal.study.model import Study
 
 MOST_DRAWN = 60

@@ -17,7 +17,7 @@ from zilzal.publish.presentation.language import N_
 from zilzal.publish.presentation.ranges import known, share_text
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.wording import counted_typology, intensity_text, scenario_caption
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 LEVELS = {
     "method": N_("Sensitivity to the damage method"),

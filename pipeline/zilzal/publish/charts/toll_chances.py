@@ -11,7 +11,7 @@ from zilzal.publish.drawing.lettering import GREY, INK, Style, wrap
 from zilzal.publish.presentation.alert import LEVELS
 from zilzal.publish.presentation.language import N_
 from zilzal.publish.presentation.ranges import Row, chance_text
-from zilzal.results import ALERT_LIMITS, DEATH_THRESHOLDS, PastEarthquake
+from zilzal.results.model import ALERT_LIMITS, DEATH_THRESHOLDS, PastEarthquake
 
 _PLACES = (N_("El Asnam"), N_("Constantine"), N_("Chenoua"), N_("Mascara"), N_("Boumerdès"))
 """Those of the built-in table, for the catalogues."""

@@ -20,7 +20,7 @@ from zilzal.publish.data.geoparquet import write_geoparquet
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.product import Product
 from zilzal.publish.qgis.layer_styles import style_table
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 FILE = "results.gpkg"
 

@@ -9,11 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.files.vectors.geometry import Shapes
 from zilzal.hazard.shaking import RuptureOutline
 from zilzal.publish.data.result_tables import facility_rows, result_tables
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 GEOMETRY = "geometry"
 """The column of WKB in every chunk of a layer that has a geometry."""

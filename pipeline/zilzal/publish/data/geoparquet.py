@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 
 def write_geoparquet(

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from zilzal.arrays import Grid
+from zilzal.base.arrays import Grid
 from zilzal.publish.content_digest import content_digest
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.product import Product
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 NO_DATA = -9999.0
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 
 def result_tables(results: Results) -> dict[str, pd.DataFrame]:

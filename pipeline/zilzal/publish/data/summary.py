@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.wording import scenario_caption
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 SUMMARY = "summary.json"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from zilzal.errors import Kind, Problem
+from zilzal.messages.errors import Kind, Problem
 from zilzal.publish.data.result_tables import facility_rows, result_tables
 from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
 from zilzal.publish.presentation.labels import code_labels, column_label, table_label
@@ -18,7 +18,7 @@ from zilzal.publish.presentation.shown_figures import COUNTED, decimals, estimat
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.wording import geounit_names, scenario_caption
 from zilzal.publish.product import Product
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 FILE = "results.xlsx"
 MOST_ROWS = 1_048_575

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.publish.drawing.canvas import Canvas, Paint
 from zilzal.publish.drawing.legend import Entry, legend_rows
 from zilzal.publish.drawing.lettering import GREY, RULE, Style

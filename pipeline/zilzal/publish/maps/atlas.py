@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats, Grid
-from zilzal.errors import Kind, Problem
-from zilzal.publish.maps.basemap import Basemap, BasemapError, fetch_basemap, source_name
+from zilzal.base.arrays import Floats, Grid
+from zilzal.messages.errors import Kind, Problem
+from zilzal.publish.maps.base.basemap import Basemap, BasemapError, fetch_basemap, source_name
+from zilzal.publish.maps.base.plane import Extent, Plane
+from zilzal.publish.maps.base.surroundings import Setting, make_setting
 from zilzal.publish.maps.cells import ADDITIVE, on_squares
-from zilzal.publish.maps.geography import Extent, Plane
-from zilzal.publish.maps.setting import Setting, make_setting
 from zilzal.publish.presentation.themes import Look, Theme, make_look
 from zilzal.publish.presentation.wording import geounit_names, scenario_caption
-from zilzal.results import Results, RetrofitResults, ScenarioResult
+from zilzal.results.model import Results, RetrofitResults, ScenarioResult
 
 _ZOOM_FROM_GEOUNITS = 100
 _ZOOMED_SHARE = 0.99

@@ -9,13 +9,13 @@ import pyarrow as pa
 import pyarrow.compute
 import shapely
 
-from zilzal.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Bools, Floats, Ints
 from zilzal.publish.drawing.canvas import Marker, Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.maps.atlas import Atlas
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.geography import Extent
-from zilzal.publish.maps.landmarks import draw_ways
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_ways
+from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.layers import Key, class_entries, colour_classes
 from zilzal.publish.presentation.class_breaks import NO_DATA
 from zilzal.publish.presentation.themes import Theme

@@ -10,8 +10,8 @@ import shapely
 
 from zilzal.consequences.model import FIGURES, SEVERITIES
 from zilzal.consequences.people import TIMES
-from zilzal.publish.maps.geography import Extent, Plane
-from zilzal.results import Results, ScenarioResult
+from zilzal.publish.maps.base.plane import Extent, Plane
+from zilzal.results.model import Results, ScenarioResult
 
 _MOST_ACROSS = 40
 _SIDES_M = [factor * 10**power for power in range(1, 7) for factor in (1, 2, 5)]

@@ -7,15 +7,15 @@ import contourpy
 import numpy as np
 import shapely
 
-from zilzal.arrays import Grid, Ints
+from zilzal.base.arrays import Grid, Ints
 from zilzal.publish.drawing.canvas import Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import RULE
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.geography import warp
-from zilzal.publish.maps.landmarks import draw_sea
-from zilzal.publish.maps.setting import Features
-from zilzal.publish.maps.view import line_path, stretches
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_sea
+from zilzal.publish.maps.base.plane import warp
+from zilzal.publish.maps.base.surroundings import Features
+from zilzal.publish.maps.base.view import line_path, stretches
 from zilzal.publish.presentation.class_breaks import NO_DATA, Classes
 from zilzal.publish.presentation.themes import Theme
 

@@ -11,9 +11,9 @@ from zilzal.publish.drawing.canvas import Marker, Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import ACCENT, Style
 from zilzal.publish.maps.atlas import Atlas
+from zilzal.publish.maps.base.frame import Frame
 from zilzal.publish.maps.cells import ADDITIVE
-from zilzal.publish.maps.frame import Frame
-from zilzal.results import whole_day
+from zilzal.results.model import whole_day
 
 _TOWN = Marker("o", 4.5, "#ffffff", width=0.8)
 _SQUARE = Paint(None, ACCENT, 0.9)

@@ -7,11 +7,11 @@ import numpy as np
 from zilzal.publish.drawing.canvas import Canvas, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.maps.atlas import Atlas
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.layout import Layout
+from zilzal.publish.maps.base.names import name_everything
 from zilzal.publish.maps.layers import Key
-from zilzal.publish.maps.layout import Layout
-from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import setting_notes
 from zilzal.publish.presentation.labels import kind_label
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from zilzal.errors import Problem
+from zilzal.messages.errors import Problem
 from zilzal.publish.charts import damage_charts
 from zilzal.publish.drawing.map_sheet import Sheet
 from zilzal.publish.maps.atlas import Atlas
@@ -15,7 +15,7 @@ from zilzal.publish.maps.theme_maps import small_maps, theme_map, theme_of
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.product import Product
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 _SMALL_MAPS_ON_A_SHEET = 12
 _SECONDS_A_SHEET = 0.25

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zilzal.arrays import Floats, Grid, Ints
+from zilzal.base.arrays import Floats, Grid, Ints
 from zilzal.publish.maps.atlas import Atlas
 from zilzal.publish.maps.buildings import MOST_DRAWN_SINGLY, Buildings, columns_shown
 from zilzal.publish.maps.remarks import figure_of, geounit_notes, inventory_notes, totals
 from zilzal.publish.presentation.hours import why_this_time
 from zilzal.publish.presentation.themes import Theme
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 STUDY_THEMES = ("vs30", "vulnerability_index", "vulnerability_class")
 """Those that are the same whatever the scenario."""

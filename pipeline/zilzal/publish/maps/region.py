@@ -6,15 +6,15 @@ from zilzal.publish.drawing.canvas import Canvas, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import INK, Style
 from zilzal.publish.maps.atlas import Atlas
-from zilzal.publish.maps.frame import Frame, fault_points
-from zilzal.publish.maps.geography import Extent
-from zilzal.publish.maps.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.frame import Frame, fault_points
+from zilzal.publish.maps.base.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.layout import Layout
+from zilzal.publish.maps.base.names import name_towns
+from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.layers import colour_grid
-from zilzal.publish.maps.layout import Layout
-from zilzal.publish.maps.names import name_towns
 from zilzal.publish.maps.remarks import credits_note, figure_of, totals
 from zilzal.publish.presentation.themes import Theme
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 _LEAST_OUTLINED_POINTS = 25
 _MOST_GAPS = 0.2

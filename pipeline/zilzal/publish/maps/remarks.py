@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from zilzal.publish.maps.atlas import Atlas
-from zilzal.publish.maps.bearings import length_text
-from zilzal.publish.maps.geography import Extent
+from zilzal.publish.maps.base.bearings import length_text
+from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.presentation.caveats import inspections_said
 from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.labels import time_label
@@ -21,7 +21,7 @@ from zilzal.publish.presentation.shown_figures import decimals
 from zilzal.publish.presentation.suppositions import assumed_types
 from zilzal.publish.presentation.themes import RATES, Theme
 from zilzal.publish.presentation.wording import intensity_text
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 
 def figure_of(column: str, value: float, language: Language) -> str:

@@ -10,11 +10,11 @@ import shapely
 from zilzal.publish.drawing.canvas import Canvas, Drawing, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.maps.atlas import Atlas
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.layout import Layout
+from zilzal.publish.maps.base.names import name_everything
 from zilzal.publish.maps.layers import Key, colour_classes
-from zilzal.publish.maps.layout import Layout
-from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import geounit_notes, setting_notes
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.ranges import figure_text, known

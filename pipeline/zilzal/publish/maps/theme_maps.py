@@ -7,18 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from zilzal.arrays import Grid
+from zilzal.base.arrays import Grid
 from zilzal.publish.drawing.canvas import Canvas, Drawing, Marker
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import Style
 from zilzal.publish.maps.atlas import Atlas
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_ground, draw_ways
+from zilzal.publish.maps.base.layout import Layout
+from zilzal.publish.maps.base.names import name_everything, name_geounits, name_towns
+from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.buildings import colour_buildings
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.geography import Extent
-from zilzal.publish.maps.landmarks import draw_ground, draw_ways
 from zilzal.publish.maps.layers import Key, colour_classes, colour_grid
-from zilzal.publish.maps.layout import Layout
-from zilzal.publish.maps.names import name_everything, name_geounits, name_towns
 from zilzal.publish.maps.places import mark_places
 from zilzal.publish.maps.reading import STUDY_THEMES, Layer, Reading, figures, layer_of, read_theme
 from zilzal.publish.maps.region import has_region, region_map
@@ -27,7 +27,7 @@ from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text
 from zilzal.publish.presentation.suppositions import assumed_types
 from zilzal.publish.presentation.themes import Theme
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 _MOST_READINGS_NAMED = 60
 

@@ -7,12 +7,12 @@ from zilzal.publish.drawing.canvas import Canvas, Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import ACCENT
 from zilzal.publish.maps.atlas import Atlas
+from zilzal.publish.maps.base.frame import Frame
+from zilzal.publish.maps.base.landmarks import draw_ground
+from zilzal.publish.maps.base.layout import Layout
+from zilzal.publish.maps.base.names import name_everything
+from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.buildings import colour_buildings
-from zilzal.publish.maps.frame import Frame
-from zilzal.publish.maps.geography import Extent
-from zilzal.publish.maps.landmarks import draw_ground
-from zilzal.publish.maps.layout import Layout
-from zilzal.publish.maps.names import name_everything
 from zilzal.publish.maps.remarks import source_notes
 from zilzal.publish.presentation.themes import Theme
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import Row, figure_text, known
-from zilzal.results import ALERT_LIMITS
+from zilzal.results.model import ALERT_LIMITS
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import Kind
+from zilzal.messages.errors import Kind
 from zilzal.publish.presentation.hours import timed
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import known
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 MOST_DOUBTS = 3
 _GRAVEST = (Kind.IMPLAUSIBLE, Kind.TYPOLOGY, Kind.DUPLICATE, Kind.COLUMN, Kind.VALUE, Kind.SCENARIO)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from zilzal.consequences.people import TIMES
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import Row, known
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 TIME_NAMES = {"night": N_("at night"), "day": N_("by day"), "commute": N_("at commuting time")}
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from zilzal.publish.presentation.alert import LEVELS
 from zilzal.publish.presentation.language import N_, Language, catalogue
-from zilzal.results import WHOLE_DAY
+from zilzal.results.model import WHOLE_DAY
 
 _STATES = {
     "none": N_("No damage"),

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal, Self
 
-from zilzal.resources import LANGUAGES
+from zilzal.base.resources import LANGUAGES
+from zilzal.messages.translation import LOCAL_MARKS, LOCALES, read_catalogues
 from zilzal.study.outputs import Outputs
-from zilzal.translation import LOCAL_MARKS, LOCALES, read_catalogues
 
 RIGHT_TO_LEFT_MARK = "\u200f"
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from zilzal.publish.presentation.language import N_, Language
-from zilzal.results import rounded
+from zilzal.results.model import rounded
 
 RUNGS = (10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
 """The ends of a range are whole numbers up to 10, then these times a power of ten."""

@@ -5,7 +5,7 @@ from zilzal.publish.presentation.hours import leading_first, why_this_time
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known
 from zilzal.publish.presentation.suppositions import suppositions
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 COUNTED = (
     *(

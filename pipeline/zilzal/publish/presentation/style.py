@@ -8,8 +8,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from zilzal.errors import Kind, refusal
-from zilzal.resources import STYLES
+from zilzal.base.resources import STYLES
+from zilzal.messages.errors import Kind, refusal
 from zilzal.study.sections import Section
 
 BUILT_IN = STYLES / "classes.toml"

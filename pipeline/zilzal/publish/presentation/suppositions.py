@@ -2,7 +2,7 @@
 
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import share_text
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 _MIXES = {
     "algeria_urban": N_("They follow the mix of Algeria's towns."),

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.people import TIMES
 from zilzal.publish.kept import Kept
 from zilzal.publish.presentation.class_breaks import (
@@ -21,7 +21,7 @@ from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.labels import column_label, state_label
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.style import Colours, Style, load_style
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS
 
 Level = Literal["geounit", "building", "raster"]

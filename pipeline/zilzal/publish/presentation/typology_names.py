@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from zilzal.errors import InputError
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError
+from zilzal.messages.problems import Problems
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.study.damage import DamageSettings
 from zilzal.study.sections import Source

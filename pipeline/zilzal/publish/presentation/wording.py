@@ -7,13 +7,13 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from zilzal.gazetteer import towns_within
 from zilzal.hazard.shaking import RuptureOutline
+from zilzal.inputs.inventory.facts import ASSUMED, UNSPECIFIED
+from zilzal.places.gazetteer import towns_within
 from zilzal.publish.presentation.hours import TIME_NAMES
 from zilzal.publish.presentation.language import N_, Language
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS, degree_label
-from zilzal.town import ASSUMED, UNSPECIFIED
 
 _EARTH = Geod(ellps="WGS84")
 _NEAR_DEGREES = 0.7

@@ -13,7 +13,7 @@ from zilzal.publish.qgis import renderers
 from zilzal.publish.qgis.context_styles import context_style
 from zilzal.publish.qgis.markup import document, field, node, options
 from zilzal.publish.qgis.renderers import Rule, Symbol, fill, marker
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 _WHITE = "#ffffff"
 _SEVERITY_COLOURS = {"note": "#8fd3e8", "warning": "#d01c8b"}

@@ -14,7 +14,7 @@ from zilzal.publish.presentation.wording import scenario_caption
 from zilzal.publish.qgis import renderers
 from zilzal.publish.qgis.layer_styles import LayerStyles
 from zilzal.publish.qgis.markup import literal, node
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 BUILDINGS_SHOWN = 100_000
 """With more building rows than this, their layer starts switched off: QGIS would draw slowly."""

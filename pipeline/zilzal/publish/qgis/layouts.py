@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from zilzal.arrays import records
+from zilzal.base.arrays import records
 from zilzal.publish.presentation.alert import alert
 from zilzal.publish.presentation.caveats import range_meaning, shortfalls
 from zilzal.publish.presentation.hours import timed, why_this_time
@@ -17,7 +17,7 @@ from zilzal.publish.presentation.wording import geounit_names, scenario_caption
 from zilzal.publish.qgis import layout_items as items
 from zilzal.publish.qgis.layer_tree import PrintLayers
 from zilzal.publish.qgis.markup import field, literal, node, unevaluated
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 _FIGURES = ("deaths_{shown}", "homeless", "collapsed", "unusable", "mdr_pct")
 _COUNTS = ("buildings", "buildings_unassessed")

@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element, tostring
 
 from pyproj import CRS, Transformer
 
-from zilzal.arrays import Bounds
+from zilzal.base.arrays import Bounds
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.product import Product
 from zilzal.publish.qgis.layer_tree import Group, MapLayer, layer_tree
 from zilzal.publish.qgis.layouts import Layouts
 from zilzal.publish.qgis.markup import document, node, unevaluated
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 FILE = "project.qgz"
 

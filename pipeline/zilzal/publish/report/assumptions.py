@@ -9,7 +9,7 @@ import pandas as pd
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import N_, Language
 from zilzal.publish.presentation.ranges import known
-from zilzal.results import WHOLE_DAY, Results
+from zilzal.results.model import WHOLE_DAY, Results
 from zilzal.study.sections import Source
 
 _METHODS = {

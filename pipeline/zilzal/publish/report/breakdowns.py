@@ -26,7 +26,7 @@ from zilzal.publish.report.blocks import (
     titled_picture,
 )
 from zilzal.publish.report.subject import Subject, ranked
-from zilzal.results import ScenarioResult
+from zilzal.results.model import ScenarioResult
 
 LEAST_GEOUNITS = 100
 """These are always listed. Beyond them, those that the earthquake spares are only counted."""

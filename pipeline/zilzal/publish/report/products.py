@@ -20,7 +20,7 @@ from zilzal.publish.report.briefing import briefing
 from zilzal.publish.report.frame import document
 from zilzal.publish.report.subject import Subject
 from zilzal.publish.report.typesetting import Typesetter
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 FILE = "report.pdf"
 ATLAS_FILE = "atlas.pdf"

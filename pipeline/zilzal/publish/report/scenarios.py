@@ -33,7 +33,7 @@ from zilzal.publish.report.blocks import (
     titled_picture,
 )
 from zilzal.publish.report.subject import Subject
-from zilzal.results import DEATH_THRESHOLDS, ScenarioResult
+from zilzal.results.model import DEATH_THRESHOLDS, ScenarioResult
 
 MOST_MAPS = 12
 """Scenarios on one sheet of small maps. The table lists them all."""

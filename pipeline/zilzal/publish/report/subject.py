@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import records
+from zilzal.base.arrays import records
 from zilzal.publish.drawing.canvas import Drawing
 from zilzal.publish.maps.panels import Atlas, has_map, main_theme, map_drawing
 from zilzal.publish.presentation.hours import TIME_NAMES
@@ -18,7 +18,7 @@ from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import geounit_names, scenario_caption, typology_name
 from zilzal.publish.report.blocks import Column, shorten
-from zilzal.results import Results, ScenarioResult
+from zilzal.results.model import Results, ScenarioResult
 
 COUNTED = (
     "buildings",

@@ -15,13 +15,13 @@ import typst
 from matplotlib import get_data_path
 from PIL import Image, ImageOps
 
-from zilzal.errors import Kind, refusal
+from zilzal.base.resources import PACKAGE
+from zilzal.messages.errors import Kind, refusal
 from zilzal.publish.drawing.canvas import as_pdf
 from zilzal.publish.drawing.lettering import words
 from zilzal.publish.kept import Kept
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.report.blocks import Block, Figure
-from zilzal.resources import PACKAGE
 from zilzal.study.outputs import Outputs
 
 BUILT_IN = PACKAGE / "publish" / "report" / "report.typ"

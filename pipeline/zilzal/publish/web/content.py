@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from zilzal.arrays import records
+from zilzal.base.arrays import records
 from zilzal.consequences.people import TIMES
 from zilzal.publish.data.geopackage_layers import rupture_shapes
 from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
@@ -23,8 +23,8 @@ from zilzal.publish.presentation.wording import (
     scenario_sentence,
 )
 from zilzal.publish.web import printed, shapes
-from zilzal.publish.web.context import MOST_FACILITIES, context_content
-from zilzal.results import Results, ScenarioResult
+from zilzal.publish.web.surroundings import MOST_FACILITIES, context_content
+from zilzal.results.model import Results, ScenarioResult
 
 MOST_BUILDINGS = 20_000
 """With more building rows than this, the page shows geounits only."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.product import Product
 from zilzal.publish.web.content import MOST_BUILDINGS, page_content
-from zilzal.results import Results
+from zilzal.results.model import Results
 
 FILE = "index.html"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from zilzal.arrays import Bounds, Grid
+from zilzal.base.arrays import Bounds, Grid
 from zilzal.publish.presentation.class_breaks import Classes
 
 _DETAIL = 400

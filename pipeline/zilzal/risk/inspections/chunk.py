@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.method import Scale
 from zilzal.damage.outcomes import FLATTENED, STANDING, Collapse, as_states, by_outcome
 from zilzal.risk.exposure import Exposure
@@ -116,7 +116,7 @@ def _worst_split(model: Floats, corrected: Floats, collapse: Collapse, structure
             had = ndtri(model[:, STANDING:].sum(axis=1)) - ndtri(beyond)
         distance = np.where(np.isfinite(had), had, collapse.distance)
     worst = corrected[:, -1].clip(_TINY, 1 - _TINY)
-    return collapse.split(worst, structure, distance) / worst[:, None]
+    return np.asarray(collapse.split(worst, structure, distance) / worst[:, None])
 
 
 def _given(split: Floats, first: int, last: int) -> Floats:

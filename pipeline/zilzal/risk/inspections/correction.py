@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.risk.inspections.error_field import ErrorField, Terms
 
 DRAWS = 100

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 
 GRIDS_KM = (20, 5, 1.5, 0.4)
 TOWN, SLOPE, AREA, REQUESTED = range(4)

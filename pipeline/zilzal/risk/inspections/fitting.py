@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize
 from scipy.sparse.linalg import splu
 from scipy.special import ndtr
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.risk.inspections.correction import (
     DRAWS,
     Correction,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.consequences.error import Error, Errors, measured_as
 from zilzal.risk.figure_rates import DAMAGED_WEIGHT
 from zilzal.risk.inspections.update import Update

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from zilzal.arrays import Floats
+from zilzal.base.arrays import Floats
 from zilzal.risk.inspections.fitting import Places
 
 _SURE = 1e-4

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from zilzal.base.matching import Keys
 from zilzal.files.tables.table import Table, as_text
-from zilzal.matching import Keys
 
 
 def with_answers(table: Table, column: str, answers: Mapping[str, str | float]) -> Table:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import InputError, Kind, refusal
+from zilzal.base.matching import listing, nearest
 from zilzal.files.tables.headings import bare
 from zilzal.files.tables.table import Table
 from zilzal.inputs.inventory.attributes import AMOUNTS, Attributes
@@ -14,7 +14,7 @@ from zilzal.inputs.inventory.columns.column_meaning import is_footprint, is_join
 from zilzal.inputs.inventory.columns.roles import BUILDING_HEADINGS, opposite_role
 from zilzal.inputs.inventory.footprints import FOOTPRINT
 from zilzal.inputs.typologies.rules import needed_roles
-from zilzal.matching import listing, nearest
+from zilzal.messages.errors import InputError, Kind, refusal
 from zilzal.study.inventory import Buildings
 
 _SHAPEFILE_LETTERS = 10

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from zilzal.matching import fold
+from zilzal.base.matching import fold
 
 _YEAR = r"(1\d{3}|20\d\d)"
 _ERAS = {

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind
+from zilzal.base.arrays import Floats
 from zilzal.files.tables.table import Table, as_text, is_text
 from zilzal.inputs.inventory.columns.years import years
+from zilzal.messages.errors import Kind
 
 PEOPLE = ("residents", "occupants_night", "occupants_day", "occupants_commute")
 # Vs30 and the index are checked by the models that use them.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from zilzal.base.matching import is_opposite
 from zilzal.files.tables.headings import SPELLINGS, bare
-from zilzal.matching import is_opposite
 
 BUILDING_HEADINGS = SPELLINGS["buildings"]
 GEOUNIT_HEADINGS = SPELLINGS["geounits"]

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Floats
-from zilzal.errors import Kind, Problem, refusal
+from zilzal.base.arrays import Floats
+from zilzal.base.matching import fold, listing
 from zilzal.files.tables.headings import SPELLINGS, bare
 from zilzal.files.tables.table import Table
 from zilzal.inputs.inventory.attributes import AMOUNTS
 from zilzal.inputs.inventory.columns.quantities import RANGES
 from zilzal.inputs.inventory.columns.roles import BUILDING_HEADINGS
 from zilzal.inputs.inventory.footprints import FOOTPRINT
-from zilzal.matching import fold, listing
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 
 _MATERIALS = frozenset(map(bare, SPELLINGS["classes"]["material"]))
 

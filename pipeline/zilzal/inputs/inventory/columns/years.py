@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from zilzal.errors import Kind
+from zilzal.base.resources import table_path
 from zilzal.files.tables.table import Table
 from zilzal.inputs.inventory.columns.periods import read_period
-from zilzal.resources import DATA
+from zilzal.messages.errors import Kind
 from zilzal.study.inventory import Buildings
 
 _DATE = r"^(?:(\d{4})-\d\d-\d\d.*|\d\d?/\d\d?/(\d{4}))$"
@@ -72,5 +72,5 @@ def _turning_years(table: Table) -> list[int]:
     spans = [rule.year for rule in rules if rule.year]
     starts = {math.ceil(span.min) for span in spans if span.min is not None}
     starts |= {math.floor(span.max) + 1 for span in spans if span.max is not None}
-    codes = pd.read_csv(DATA / "code_periods.csv")["from_year"]
+    codes = pd.read_csv(table_path("code_periods"))["from_year"]
     return sorted({*starts, *codes.astype(int)})

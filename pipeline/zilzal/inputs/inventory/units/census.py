@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats
-from zilzal.errors import Kind
+from zilzal.base.arrays import Bools, Floats
 from zilzal.inputs.inventory.footprints import FOOTPRINT
 from zilzal.inputs.inventory.units.geounits import CENSUS
 from zilzal.inputs.typologies.rules import selected
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.sections import Selection
 
 _BASES = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.errors import InputError, Kind, Problem, refusal
+from zilzal.base.matching import fold
 from zilzal.files import limits
 from zilzal.files.sources import Opened
 from zilzal.files.tables.column_types import number_types, typed
@@ -15,8 +15,8 @@ from zilzal.files.tables.headings import check_roles
 from zilzal.files.tables.table import Table
 from zilzal.files.vectors.geometry import Shapes, is_polygonal
 from zilzal.files.vectors.locator import Hint, Locator, no_hint
-from zilzal.matching import fold
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, Problem, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Geounits
 
 UNASSIGNED = "unassigned"

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.files.vectors.geometry import Shapes
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from zilzal.arrays import Floats, Ints
+from zilzal.base.arrays import Floats, Ints
 from zilzal.files.batches import BATCH_ROWS
 from zilzal.files.vectors.geometry import Shapes
 from zilzal.inputs.inventory.attributes import AMOUNTS

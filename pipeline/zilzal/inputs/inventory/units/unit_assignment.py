@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from zilzal.arrays import Bools, Ints
-from zilzal.errors import InputError, Kind, Problem, Severity, refusal
+from zilzal.base.arrays import Bools, Ints
 from zilzal.files.crs_remedies import Sample, within
 from zilzal.files.vectors.locator import Places
 from zilzal.inputs.inventory.units.geounits import UNASSIGNED
 from zilzal.inputs.inventory.units.point_in_unit import Join
 from zilzal.inputs.inventory.units.spread_counts import Spreader
 from zilzal.inputs.inventory.units.unit_names import NONE, UNKNOWN, UnitNames
-from zilzal.problems import Problems
+from zilzal.messages.errors import InputError, Kind, Problem, Severity, refusal
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings
 
 _BESIDE_DEGREES = 0.05

@@ -6,12 +6,12 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from zilzal.arrays import Bools, Floats, Ints
-from zilzal.errors import Kind
+from zilzal.base.arrays import Bools, Floats, Ints
+from zilzal.base.matching import Keys, fold, listing, nearest
 from zilzal.files.tables.table import Table
 from zilzal.inputs.inventory.units.geounits import CENSUS, UNASSIGNED
-from zilzal.matching import Keys, fold, listing, nearest
-from zilzal.problems import Problems
+from zilzal.messages.errors import Kind
+from zilzal.messages.problems import Problems
 from zilzal.study.inventory import Buildings, Parent
 
 FEW_NAMED = 0.25

@@ -1,0 +1,1 @@
+"""Array types, matching of labels, and the paths of the files that ship."""

@@ -1,0 +1,108 @@
+"""Matching labels, headings and codes the way a person would."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+import numpy as np
+import pandas as pd
+
+from zilzal.base.arrays import Ints
+
+_SPACING = re.compile(r"[\s_]+")
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_TATWEEL = "\u0640"
+_NEGATION = re.compile(
+    r"\b(?:no|not|non|without|sans|pas(?: de| d)?|absence(?: of| de| d)?|عدم|غير|بدون|دون|لا) "
+    r"|\b(?:ir(?=reg)|un(?=re|conf|tied)|non(?=\w{4}))"
+)
+_SYSTEM = re.compile(r"[a-z]+ ?\d+(?:\.\d+)?|[^/]+/[^/]+|[^ ]+")
+
+
+def fold(label: object) -> str:
+    """A label without its letter case, accents, invisible marks and kinds of digit or spacing.
+
+    `M3_L`, `m3 l` and ` M3_L ` fold alike. Punctuation counts: `V+` and `V-` do not.
+    """
+    letters = (
+        str(unicodedata.decimal(character, character))
+        for character in unicodedata.normalize("NFKD", str(label).replace("’", "'"))
+        if unicodedata.category(character) not in ("Mn", "Cf") and character != _TATWEEL
+    )
+    return _SPACING.sub(" ", "".join(letters).casefold()).strip()
+
+
+def fold_code(code: object) -> str:
+    """`fold`, and whole numbers alike however a spreadsheet left them: 0148, 148, 148.0."""
+    folded = fold(code)
+    whole = _WHOLE_NUMBER.fullmatch(folded)
+    return whole[1] if whole else folded
+
+
+def nearest(label: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
+    """The most similar of `known`, for a message. Never used to match."""
+    folded = {fold(name): name for name in known}
+    close = difflib.get_close_matches(fold(label), folded, n=1, cutoff=cutoff)
+    return folded[close[0]] if close else None
+
+
+def match(label: str, known: Collection[str]) -> str | None:
+    """The known label that `label` is, letter case and spacing aside, if there is just one."""
+    if label in known:
+        return label
+    found = [name for name in known if fold(name) == fold(label)]
+    return found[0] if len(found) == 1 else None
+
+
+def is_opposite(one: str, other: str) -> bool:
+    """Whether two labels are alike but for a negation, in English, French or Arabic."""
+    (first, noes), (second, other_noes) = (_NEGATION.subn("", fold(x)) for x in (one, other))
+    return noes % 2 != other_noes % 2 and nearest(first, [second], cutoff=0.8) is not None
+
+
+def suggestion(label: str, known: Iterable[str]) -> str:
+    """A known typology that `label` may be a slip for. Never one of another structural system."""
+    similar = nearest(label, [name for name in known if _same_system(fold(label), fold(name))])
+    return f"The nearest known label is {similar!r}." if similar else ""
+
+
+def _same_system(one: str, other: str) -> bool:
+    """Codes begin with their system: RC1 in RC1_M_LDC. Words may differ by a slip of the hand."""
+    if re.sub(r"\W", "", one) == re.sub(r"\W", "", other):
+        return True
+    if not re.search(r"[\d/]", one + other):
+        close = abs(len(one) - len(other)) <= 1 and nearest(one, [other], cutoff=0.82) is not None
+        return close and min(len(one), len(other)) > 4 and not is_opposite(one, other)
+    first, second = (_SYSTEM.match(name) for name in (one, other))
+    return bool(first and second and first[0].replace(" ", "") == second[0].replace(" ", ""))
+
+
+def listing(names: Iterable[object], most: int = 60) -> str:
+    """Names in a row, for a message. It adds no word, so it suits any language."""
+    names = [str(name) for name in names]
+    more = f", … (+{len(names) - most})" if len(names) > most else ""
+    return (", ".join(names[:most]) or "—") + more
+
+
+class Keys:
+    """Finds codes among distinct known ones: exactly, else folded where that leaves no doubt."""
+
+    def __init__(self, known: Iterable[str]) -> None:
+        self.known = pd.Index(known, dtype="str")
+        self._folded: dict[str, int] | None = None
+
+    def find(self, codes: pd.Series) -> Ints:
+        """The position of each code among the known ones, or -1."""
+        which, distinct = pd.factorize(codes)
+        found = self.known.get_indexer(distinct)
+        missed = np.flatnonzero(found < 0)
+        found[missed] = [self._loosely(code) for code in distinct[missed]]
+        return np.asarray(np.append(found, -1)[which], dtype=np.intp)
+
+    def _loosely(self, code: str) -> int:
+        if self._folded is None:
+            self._folded = {}
+            for position, known in enumerate(map(fold_code, self.known)):
+                self._folded[known] = -1 if known in self._folded else position
+        return self._folded.get(fold_code(code), -1)

@@ -1,0 +1,1 @@
+"""The `zilzal` command, and what it prints."""

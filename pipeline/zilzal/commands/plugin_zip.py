@@ -1,0 +1,123 @@
+"""The QGIS plugin as a zip: its code, and what it must know of this installation."""
+
+import json
+import site
+import sys
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from zilzal.base.resources import LANGUAGES, PACKAGE, table_path
+from zilzal.drafting.form.answers import LIBRARY_KEYS, PROTOCOL
+from zilzal.drafting.scenario_sections import USUAL_DEPTH_KM, USUAL_PLANE
+from zilzal.drafting.study_draft import STIFF_SOIL_VS30
+from zilzal.drafting.typology_sections import typologies_of
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.translation import LOCALES, read_catalogues
+from zilzal.publish.presentation.labels import code_labels, column_label
+from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.typology_names import plain_names
+from zilzal.publish.presentation.wording import CODES, earthquake_name
+from zilzal.study.damage import DamageSettings
+from zilzal.study.shaking import NUMERALS
+from zilzal.study.site import VS30_RANGE
+from zilzal.version import __version__
+
+FOLDER = "zilzal_qgis"
+"""Not `zilzal`, which QGIS's Python may have too."""
+_PROBLEM_COLUMNS = ("severity", "message", "remedy", "value", "file", "row", "count")
+_LOWEST_DAMAGING_DEGREE = 5
+_METADATA = f"""[general]
+name=Zilzal
+version={__version__}
+description=Earthquake damage and casualty maps from a town's buildings
+about=Choose the buildings and an earthquake, and get styled layers, maps and a report in English,
+    French or Arabic. It calls the Zilzal that wrote this plugin, and installs nothing into QGIS.
+author=The Zilzal project
+email=
+qgisMinimumVersion=3.22
+qgisMaximumVersion=4.99
+supportsQt6=True
+hasProcessingProvider=yes
+category=Analysis
+tags=earthquake,seismic risk,damage,casualties,buildings,Algeria
+icon=icon.svg
+"""
+
+
+def write_plugin(path: Path) -> None:
+    if path.suffix.lower() != ".zip":
+        raise refusal(Kind.OUTPUT, "is not a zip's name", "Give one such as zilzal.zip.", file=path)
+    if path.exists() and not _is_plugin(path):
+        raise refusal(Kind.OUTPUT, "is there already", "Choose another name.", file=path)
+    product = json.dumps(_product(), ensure_ascii=False, indent=1)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.writestr(f"{FOLDER}/metadata.txt", _METADATA)
+        archive.writestr(f"{FOLDER}/product.json", product)
+        for file in sorted((PACKAGE / "qgis_plugin").iterdir()):
+            if file.suffix in (".py", ".svg"):
+                archive.write(file, f"{FOLDER}/{file.name}")
+
+
+def _is_plugin(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return {name.partition("/")[0] for name in archive.namelist()} == {FOLDER}
+
+
+def _product() -> dict[str, Any]:
+    installed = PACKAGE.parent in [Path(folder).resolve() for folder in site.getsitepackages()]
+    return {
+        "version": __version__,
+        "protocol": PROTOCOL,
+        "python": sys.executable,
+        "python_path": None if installed else str(PACKAGE.parent),
+        "intensities": NUMERALS[_LOWEST_DAMAGING_DEGREE - 1 :],
+        "mixes": pd.read_csv(table_path("typology_mixes"))["mix"].unique().tolist(),
+        "vs30_range": VS30_RANGE,
+        "assumed": {"vs30": STIFF_SOIL_VS30, "depth_km": USUAL_DEPTH_KM, **USUAL_PLANE},
+        "languages": {code: _words(Language(code)) for code in LANGUAGES},
+    }
+
+
+def _words(language: Language) -> dict[str, Any]:
+    """The plugin's own texts, and the name of each thing that its form offers."""
+    text, number = language.text, language.number
+    zones = pd.read_csv(table_path("code_zones")).itertuples()
+    earthquakes = pd.read_csv(table_path("earthquakes")).itertuples()
+    return {
+        "texts": read_catalogues((LOCALES / language.code).glob("plugin.po")),
+        "zones": {
+            f"{row.code} {row.zone}": language.join(
+                [
+                    CODES[row.code],
+                    text("zone {zone}", zone=row.zone),
+                    text("{pga} g on rock", pga=number(row.a_g, None)),
+                ]
+            )
+            for row in zones
+        },
+        "earthquakes": {
+            row.earthquake: language.join(
+                [
+                    earthquake_name(row.earthquake),
+                    text("magnitude {magnitude}", magnitude=number(row.magnitude, 1)),
+                ]
+            )
+            for row in earthquakes
+        },
+        "typologies": {key: _typologies(*LIBRARY_KEYS[key], language) for key in LIBRARY_KEYS},
+        "problem_columns": {name: column_label(name, language) for name in _PROBLEM_COLUMNS},
+        "severities": code_labels("severity", language),
+    }
+
+
+def _typologies(method: str, library: str, language: Language) -> dict[str, str]:
+    codes = typologies_of(method, library).index
+    settings = DamageSettings.model_validate({"method": method, "library": library})
+    names = plain_names(codes, settings, language)
+    return {code: names.get(code, code) for code in codes}

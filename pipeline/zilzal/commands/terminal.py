@@ -1,0 +1,210 @@
+"""What the commands print for a person, in one language."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TaskID, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+from rich.table import Table
+
+from zilzal.engine.progress import Progress
+from zilzal.messages.errors import Kind, Problem, causes, said_once
+from zilzal.messages.translation import LOCAL_MARKS, translate
+
+if TYPE_CHECKING:
+    from zilzal.inputs.catalogue import Listed
+
+WARNINGS_SHOWN = 8
+
+_HEADLINES = {
+    "mdr_pct": "Damage ratio %",
+    "collapsed": "Collapsed",
+    "unusable": "Unusable",
+    "homeless": "Homeless",
+}
+_DEATHS = {"night": "Deaths, night", "day": "Deaths, day", "commute": "Deaths, commute"}
+_COUNTS = {"buildings": "Buildings", "buildings_unassessed": "Unassessed"}
+_SEVERITIES = {"note": "bold", "warning": "bold yellow", "error": "bold red"}
+
+
+def _console(stderr: bool = False) -> Console:
+    """Users' text is never markup, and a message stays on one line, so that it can be searched."""
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not console.is_terminal:
+        console.width = 160
+    return console
+
+
+def _headlines(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The columns of totals. Those of deaths begin with the headline's leading time of day."""
+    scenarios = summary["scenarios"]
+    leading = (scenarios[name]["leading_time"] for name in (summary["headline"], *scenarios))
+    return _HEADLINES | {f"deaths_{time}": _DEATHS[time] for time in (*leading, "night", "day")}
+
+
+class Terminal:
+    """It is given English, and translates."""
+
+    def __init__(self, lang: str = "en") -> None:
+        self.lang = lang
+
+    def translate(self, text: str) -> str:
+        return translate(text, self.lang)
+
+    def say(self, text: str, stderr: bool = False) -> None:
+        self.write(self.translate(text), stderr)
+
+    def write(self, text: str, stderr: bool = False, style: str | None = None) -> None:
+        """Text that is in the reader's language already."""
+        _console(stderr).out(text, style=style)
+
+    def finish(self, **outcome: Any) -> None:
+        """How the command ended. A person has been told."""
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress]:
+        """Bars on a terminal; a line for each stage in a log."""
+        console = _console()
+        columns = (TextColumn("{task.description}"), BarColumn(), TextColumn("{task.completed:,}"))
+        bars = Bars(
+            *columns,
+            TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            disable=not console.is_terminal,
+        )
+        with bars:
+            yield _Shown(bars, self)
+
+    def problems(self, problems: Iterable[Problem], stderr: bool = False) -> None:
+        """Grouped by kind, errors last, where the eye ends up."""
+        order = list(_SEVERITIES)
+        ranked = sorted(problems, key=lambda problem: (order.index(problem.severity), problem.kind))
+        for (severity, kind), found in groupby(ranked, lambda item: (item.severity, item.kind)):
+            self.write(self._heading(severity, kind), stderr, _SEVERITIES[severity])
+            for cause in causes(found):
+                self.write(f"  {said_once(cause, self.translate)}", stderr)
+
+    def _heading(self, severity: str, kind: Kind) -> str:
+        if self.lang == "en":
+            return f"{severity.capitalize()}: {kind.replace('_', ' ')}"
+        from zilzal.publish.presentation.labels import kind_label, severity_label
+        from zilzal.publish.presentation.language import Language
+
+        language = Language(self.lang)
+        return f"{severity_label(severity, language)} — {kind_label(kind, language)}"
+
+    def understood(self, understood: Mapping[str, Any]) -> None:
+        from zilzal.publish.presentation.language import Language
+        from zilzal.publish.presentation.read_back import read_back
+
+        self.say("What was understood:")
+        for name, line in read_back(understood, Language(self.lang)):
+            self.write(f"  {name}: {line}")
+
+    def models(self, listed: Iterable["Listed"]) -> None:
+        for kind, entries in groupby(listed, lambda entry: entry.kind):
+            self.write(f"\n{kind}", style="bold")
+            for entry in entries:
+                facts = {"source": entry.source, "range": entry.range, "status": entry.status}
+                lines = [f"    {name}: {fact}" for name, fact in facts.items() if fact]
+                self.write("\n".join([f"  {entry.name}", *lines]))
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for number, title in enumerate(header):
+            table.add_column(title, justify="right" if number else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*row)
+        _console().print(table, soft_wrap=False)
+
+    def results(self, summary: Mapping[str, Any], warnings: Iterable[Problem]) -> None:
+        self.understood(summary["provenance"]["understood"])
+        columns = _COUNTS | _headlines(summary)
+        rows = [
+            [name, *(self._number(figures[column]) for column in columns)]
+            for name, figures in summary["scenarios"].items()
+        ]
+        self.table([self.translate(title) for title in ("Scenario", *columns.values())], rows)
+        self._alert(summary["headline"], summary["scenarios"][summary["headline"]])
+        if summary["note"]:
+            self.write(f"{self.translate('Note:')} {summary['note']}")
+        self.warnings(warnings)
+        if any(item["kind"] == Kind.FORMAT for item in summary["provenance"]["problems"]):
+            self.say("This study is of format 1. `zilzal check` says what format 2 would change.")
+
+    def _alert(self, name: str, figures: Mapping[str, Any]) -> None:
+        from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
+        from zilzal.publish.presentation.hours import why_this_time
+        from zilzal.publish.presentation.language import Language
+
+        language = Language(self.lang)
+        level, reason = language.text(alert(figures).name), alert_reason(figures, language)
+        self.write(f"{name}: {level}. {reason} {beside_alert(figures, language)}")
+        for sentence in why_this_time(figures, language):
+            self.write(sentence)
+
+    def warnings(self, warnings: Iterable[Problem]) -> None:
+        found = causes(warnings)
+        for cause in found[:WARNINGS_SHOWN]:
+            self.write(f"{self.translate('Warning:')} {said_once(cause, self.translate)}")
+        if (more := len(found) - WARNINGS_SHOWN) > 0:
+            self.say(f"And {more:,} more warnings: see the `problems` table, or `zilzal check`.")
+
+    def changes(self, summary: Mapping[str, Any], before: Mapping[str, Any]) -> None:
+        """How each scenario's totals moved since the last run."""
+        earlier, translate = before.get("scenarios"), self.translate
+        if not isinstance(earlier, dict):
+            return
+        columns = _COUNTS | {"residents": "Residents"} | _headlines(summary)
+        gone = [name for name in earlier if name not in summary["scenarios"]]
+        lines = [translate(f"{name}: removed") for name in gone]
+        for name, now in summary["scenarios"].items():
+            was = earlier.get(name)
+            if not isinstance(was, dict):
+                lines.append(translate(f"{name}: new"))
+                continue
+            moved = [
+                f"{translate(title).lower()} {self._change(was.get(column), now[column])}"
+                for column, title in columns.items()
+                if was.get(column) != now[column]
+            ]
+            lines += [f"{name}: {'; '.join(moved)}"] if moved else []
+        self.say("Since the last run:" if lines else "The totals have not moved.")
+        for line in lines:
+            self.write(f"  {line}")
+
+    def _number(self, value: object) -> str:
+        if not isinstance(value, int | float):
+            return self.translate("n/a")
+        return self._local(f"{value:,.{int(value < 100 and value != round(value))}f}")
+
+    def _change(self, was: object, now: object) -> str:
+        text = f"{self._number(was)} -> {self._number(now)}"
+        if isinstance(was, int | float) and isinstance(now, int | float):
+            step = now - was
+            text += self._local(f" ({step:+,.0f})" if abs(step) >= 10 else f" ({step:+.2g})")
+        return text
+
+    def _local(self, number: str) -> str:
+        return number if self.lang == "en" else number.translate(LOCAL_MARKS)
+
+
+class _Shown(Progress):
+    def __init__(self, bars: Bars, terminal: Terminal) -> None:
+        self._bars, self._translate = bars, terminal.translate
+        self._tasks: dict[str, TaskID] = {}
+
+    def step(self, stage: str, done: int, total: int | None) -> None:
+        if stage not in self._tasks:
+            self._tasks[stage] = self._bars.add_task(self._translate(stage), total=total)
+            if self._bars.disable:
+                self._bars.console.print(f"{self._translate(stage)}...")
+        self._bars.update(self._tasks[stage], completed=done)
+
+    def say(self, text: str) -> None:
+        self._bars.console.print(self._translate(text))

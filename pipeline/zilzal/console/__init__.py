@@ -1,1 +1,0 @@
-"""What the commands print: for a person, or for another program."""

@@ -1,0 +1,139 @@
+"""The roads, water, places and facilities around the town, by which people find their way."""
+
+import math
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from zilzal.base.arrays import Bounds
+from zilzal.base.resources import DATA
+from zilzal.files.sources import OPENSTREETMAP, read_layer
+from zilzal.files.tables.headings import bare, check_roles
+from zilzal.files.tables.table import Table
+from zilzal.files.vectors.geometry import Shapes, inner_points
+from zilzal.messages.errors import Kind, refusal
+from zilzal.messages.problems import Problems
+from zilzal.study.context import ContextKind, ContextLayer
+
+_WORDS = tomllib.loads((DATA / "words/context.toml").read_text(encoding="utf-8"))
+_NAMES = ("name", "name_en", "name_fr", "name_ar")
+_ROLES = (*_NAMES, "category", "x", "y", "lon", "lat", "wkt")
+_LEAST_MARGIN_DEGREES = 0.03
+_MARGINS = {"roads": 0.5, "water": 0.5, "places": 0.5, "facilities": 0.1}
+"""How far the surroundings reach, as a share of the town's longer side."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """`layers` is `Results.context`."""
+
+    layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    grounds: Shapes = None
+    """The facilities as they were drawn, row for row with their points."""
+
+
+def read_context(
+    entries: Sequence[ContextLayer], town: Bounds | None, problems: Problems
+) -> Context:
+    """The entries of each kind, joined. A kind with nothing near the town is left out."""
+    parts: dict[str, list[gpd.GeoDataFrame]] = {}
+    for entry in entries:
+        found = Problems()
+        with found.collecting():
+            if len(frame := _read(entry, town, found)):
+                parts.setdefault(entry.kind, []).append(frame)
+        # A mended lake or a road with no line moves no figure, so it is no warning.
+        problems.add(
+            *(
+                replace(each, severity="note")
+                if (each.severity, each.kind) == ("warning", Kind.GEOMETRY)
+                else each
+                for each in found
+            )
+        )
+    layers = {kind: pd.concat(frames, ignore_index=True) for kind, frames in parts.items()}
+    grounds = None
+    for kind in sorted(layers.keys() & {"places", "facilities"}):
+        frame = _once(layers[kind])
+        shapes = frame.geometry.to_numpy()
+        layers[kind] = frame.set_geometry(shapely.points(*inner_points(shapes)), crs=4326)
+        grounds = shapes if kind == "facilities" else grounds
+    return Context(layers, grounds)
+
+
+def _read(entry: ContextLayer, town: Bounds | None, problems: Problems) -> gpd.GeoDataFrame:
+    kind = entry.kind
+    check_roles(entry.columns, _ROLES, "context", problems)
+    if entry.layer is None and entry.path.suffix.lower() in OPENSTREETMAP:
+        entry = entry.model_copy(update={"layer": kind})
+    table = read_layer(entry, problems, town)
+    dimensions = shapely.get_dimensions(table.geometry)
+    usable = dimensions >= (1 if kind in ("roads", "water") else 0)
+    if (dimensions == 0).any() and not usable.any():
+        message = f"holds only points, which cannot be drawn as {kind}"
+        raise refusal(Kind.GEOMETRY, message, "Check its `kind` and `layer`.", file=table.file)
+    message = f"has no shape that can be drawn as {kind}, and is left out"
+    table.report("warning", Kind.SKIPPED_ROW, message, "Draw it.", ~usable)
+    columns = {role: table.text(role, *_WORDS["headings"][role]) for role in _NAMES}
+    for role in ("name_fr", "name_ar", "name_en"):
+        columns["name"] = columns["name"].fillna(columns[role])
+    columns["category"] = _categories(table, kind)
+    frame = gpd.GeoDataFrame(columns, geometry=table.geometry, crs=4326)[usable]
+    if town:
+        frame = _near(frame, kind, town)
+    if frame.empty:
+        message, remedy = f"holds no {kind} near the town", "Check that it is the right file."
+        problems.warn(Kind.OUTPUT, message, remedy, file=table.file)
+    elif kind == "facilities" and (beyond := int(usable.sum()) - len(frame)):
+        message = "facilities far from the town were left out"
+        problems.note(Kind.SKIPPED_ROW, message, file=table.file, count=beyond)
+    return frame
+
+
+def _categories(table: Table, kind: ContextKind) -> pd.Series:
+    """OpenStreetMap's word where the label tells it, and else the label itself."""
+    labels = table.text("category", *_WORDS["tags"][kind], *_WORDS["headings"]["category"])
+    if "category" not in table.roles:
+        for tag in _WORDS["tags"][kind]:
+            labels = labels.fillna(table.text(tag))
+    known = _WORDS["categories"][kind]
+    starts = {f"{bare(word)} ": name for name, words in known.items() for word in words}
+
+    def category(label: str) -> str:
+        words = f"{bare(label)} "
+        return str(next((name for start, name in starts.items() if words.startswith(start)), label))
+
+    return labels.map({label: category(label) for label in labels.dropna().unique()}).astype("str")
+
+
+def _near(frame: gpd.GeoDataFrame, kind: ContextKind, town: Bounds) -> gpd.GeoDataFrame:
+    west, south, east, north = town
+    narrowing = max(math.cos(math.radians((south + north) / 2)), 0.1)
+    longer = max((east - west) * narrowing, north - south)
+    margin = max(_MARGINS[kind] * longer, _LEAST_MARGIN_DEGREES)
+    across = margin / narrowing
+    box = shapely.box(west - across, south - margin, east + across, north + margin)
+    frame = frame[frame.intersects(box)]
+    if kind in ("places", "facilities"):
+        return frame
+    shapes = frame.geometry.to_numpy().copy()
+    whole = shapely.get_dimensions(shapes)
+    for row in np.flatnonzero(~shapely.covers(box, shapes)):
+        pieces = shapely.get_parts(shapely.intersection(shapes[row], box))
+        shapes[row] = shapely.union_all(pieces[shapely.get_dimensions(pieces) == whole[row]])
+    return frame.set_geometry(shapes, crs=4326)[~shapely.is_empty(shapes)]
+
+
+def _once(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Of two with one name and category, where one lies within the other, the larger."""
+    shapes = frame.geometry.to_numpy()
+    outer, inner = shapely.STRtree(shapes).query(shapes, predicate="covers")
+    names, categories = (frame[name].fillna("").to_numpy() for name in ("name", "category"))
+    alike = (names[outer] == names[inner]) & (categories[outer] == categories[inner])
+    repeats = alike & ((outer < inner) | ~shapely.equals(shapes[outer], shapes[inner]))
+    return frame.drop(frame.index[np.unique(inner[repeats])]).reset_index(drop=True)

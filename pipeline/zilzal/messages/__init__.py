@@ -1,0 +1,1 @@
+"""Messages to the user, problems in the input, and their translation."""

@@ -1,0 +1,108 @@
+"""The list of problems that the stages fill as they read."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zilzal.messages.errors import InputError, Kind, Problem, Severity
+
+ROWS_LISTED = 20_000
+"""Rows listed one by one for each message. The rest are counted in one further entry."""
+
+
+class Problems:
+    """Collects problems, so that the user hears of all of them at once."""
+
+    def __init__(self, found: Iterable[Problem] = ()) -> None:
+        self._found = dict.fromkeys(found)
+        self._seen: Counter[Problem] = Counter()
+        self._places: dict[tuple[str, int | None], tuple[float, float]] = {}
+
+    def add(self, *problems: Problem) -> None:
+        """Record problems. One that is already there is not repeated."""
+        self._found.update(dict.fromkeys(problems))
+
+    def add_rows(self, problem: Problem, rows: pd.DataFrame, values: Any = None) -> None:
+        """Record `problem` once for each of `rows`, with that row's entry of `values`.
+
+        `rows` is indexed by the user's row numbers. Its `lon` and `lat`, if any, place the problem.
+        """
+        # A row that was spread over a polygon, or split by typology, is still one row to its user.
+        firsts = np.flatnonzero(~rows.index.duplicated())
+        shown = firsts[: max(0, ROWS_LISTED - self._seen[problem])]
+        self._seen[problem] += len(firsts)
+        listed, room = rows.iloc[shown], len(shown)
+        texts = [None] * room if values is None else pd.Series(values).iloc[shown].tolist()
+        lon, lat = (listed.get(axis, np.full(room, np.nan)) for axis in ("lon", "lat"))
+        for row, text, x, y in zip(listed.index, texts, lon, lat, strict=True):
+            placed = isinstance(x, float) and isinstance(y, float) and np.isfinite(x + y)
+            entry = replace(
+                problem,
+                row=int(row),
+                value=problem.value if pd.isna(text) else str(text),
+                lon=float(x) if placed else None,
+                lat=float(y) if placed else None,
+            )
+            self._found[entry] = None
+
+    def place(self, file: str, rows: pd.DataFrame) -> None:
+        """Give the `lon` and `lat` of `rows` to the problems so far that name one of them."""
+        named = {each.row for each in self._found if each.lon is None and each.file == file}
+        found = rows.loc[rows.index.isin(named - {None}), ["lon", "lat"]].dropna()
+        self._places |= {(file, row): (x, y) for row, x, y in found.itertuples()}
+
+    def _placed(self, problem: Problem) -> Problem:
+        place = problem.lon is None and self._places.get((problem.file, problem.row))
+        return replace(problem, lon=place[0], lat=place[1]) if place else problem
+
+    def error(self, kind: Kind, message: str, remedy: str, **where: Any) -> None:
+        """Record an error. `where` takes `file`, `row`, `value` and `count`."""
+        self._record("error", kind, message, remedy, where)
+
+    def warn(self, kind: Kind, message: str, remedy: str = "", **where: Any) -> None:
+        """Record a warning."""
+        self._record("warning", kind, message, remedy, where)
+
+    def note(self, kind: Kind, message: str, remedy: str = "", **where: Any) -> None:
+        """Record what was done, where the user may want to know."""
+        self._record("note", kind, message, remedy, where)
+
+    def _record(
+        self, severity: Severity, kind: Kind, message: str, remedy: str, where: dict[str, Any]
+    ) -> None:
+        for name in ("file", "value"):
+            if where.get(name) is not None:
+                where[name] = str(where[name])
+        for name in ("row", "count"):
+            if where.get(name) is not None:
+                where[name] = int(where[name])
+        self.add(Problem(severity, kind, message, remedy, **where))
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record an `InputError` raised in the block, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.add(*error.problems)
+
+    @property
+    def failed(self) -> bool:
+        """Whether any problem so far is an error."""
+        return any(problem.severity == "error" for problem in self._found)
+
+    def stop_on_error(self) -> None:
+        """Raise an `InputError` with every problem, if any is an error."""
+        if self.failed:
+            raise InputError(self)
+
+    def __iter__(self) -> Iterator[Problem]:
+        yield from dict.fromkeys(map(self._placed, list(self._found)))
+        for problem, seen in list(self._seen.items()):
+            if seen > ROWS_LISTED:
+                yield replace(problem, count=seen - ROWS_LISTED)

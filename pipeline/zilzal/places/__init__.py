@@ -1,0 +1,1 @@
+"""Where a point is: commune, wilaya, code zone, country, town and coast."""

@@ -1,0 +1,1 @@
+"""What every map stands on: plane, frame, coast, basemap, lettering and scale."""

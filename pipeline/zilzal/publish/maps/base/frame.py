@@ -1,0 +1,147 @@
+"""A part of the plane shown on a canvas, and the polygons, pictures and faults drawn in it."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.colors import to_rgba_array
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from zilzal.base.arrays import Floats, Ints
+from zilzal.hazard.shaking import RuptureOutline
+from zilzal.publish.data.geopackage_layers import rupture_shapes
+from zilzal.publish.drawing.canvas import Canvas, Marker, Paint
+from zilzal.publish.drawing.legend import Entry
+from zilzal.publish.drawing.lettering import GREY, Style
+from zilzal.publish.maps.atlas import Atlas
+from zilzal.publish.maps.base.labels import Labels
+from zilzal.publish.maps.base.plane import Extent
+from zilzal.publish.maps.base.underlay import Underlay
+from zilzal.publish.maps.base.view import Stretch, polygon_path, view_of
+
+_OPACITY_OVER_BASEMAP = 0.75
+
+
+class Frame:
+    """The canvas, filled with at least `extent`. Its own points run right and down."""
+
+    def __init__(self, canvas: Canvas, atlas: Atlas, extent: Extent, margin: float = 0.04) -> None:
+        self.canvas = replace(canvas, mirrored=False, clipped=True)
+        self.atlas = atlas
+        self.extent = extent
+        self.shown = extent.framed(canvas.width / canvas.height, margin)
+        self.view = view_of(atlas.setting, self.shown, canvas.width)
+        self.metres_per_point = self.view.metres_per_point
+        self.underlay = Underlay(canvas.width, canvas.height)
+        self.labels = Labels(self.canvas, self.underlay)
+        self.contours: list[Stretch] = []
+        """Places for the figures of the contours that are drawn."""
+        self.opacity = 1.0
+        """Of the fills, which let a basemap show through."""
+
+    def place(self, points: ArrayLike) -> Floats:
+        """From the plane to the canvas."""
+        return self.view.place(points)
+
+    def polygons(self, shapes: Any, paint: Paint, *, small: bool = False) -> None:
+        """Shapes in canvas points, as one path. No label takes its ink from `small` ones."""
+        if len(shapes) and len(path := polygon_path(shapes)):
+            self.canvas.shape(path, paint)
+            if paint.fill and not small:
+                self.underlay.fill(path, paint.fill, paint.opacity)
+
+    @property
+    def boundary_width(self) -> float:
+        """Thinner where many geounits are in view, so that lines do not drown their colours."""
+        count = max(int(shapely.is_geometry(self.view.outlines).sum()), 1)
+        return float(
+            np.clip(0.012 * (self.canvas.width * self.canvas.height / count) ** 0.5, 0.12, 0.6)
+        )
+
+    def boundaries(self, fill: str | None = None, *, casing: bool = False) -> None:
+        """Geounits as the setting for another layer.
+
+        A white `casing` keeps the lines visible over dark colours.
+        """
+        if casing:
+            self.polygons(self.view.outlines, Paint(None, "#ffffff", 3 * self.boundary_width))
+        fill = fill if self.opacity == 1 else None
+        outline = self.atlas.look.colours.outline
+        self.polygons(self.view.outlines, Paint(fill, outline, self.boundary_width))
+
+    def basemap(self) -> None:
+        basemap = self.atlas.basemap(self.extent)
+        if basemap is None:
+            return
+        picture = Image.open(io.BytesIO(basemap.jpeg))
+        corners = np.reshape(self.shown.bounds, (2, 2)) - (
+            basemap.extent.west,
+            basemap.extent.north,
+        )
+        (left, bottom), (right, top) = corners * (1, -1) * picture.width / basemap.extent.width
+        size = (round(self.canvas.width * 2), round(self.canvas.height * 2))
+        window, smooth = (left, top, right, bottom), Image.Resampling.BILINEAR
+        shown = picture.transform(size, Image.Transform.EXTENT, window, smooth, fillcolor=255)
+        self.canvas.image(np.asarray(shown.convert("RGBA")))
+        self.opacity, self.labels.over_lines = _OPACITY_OVER_BASEMAP, True
+
+    def cells(self, classes: Ints, colours: Sequence[str], opacity: float = 1) -> None:
+        """A grid that fills the frame. Class -1 is left clear."""
+        palette = np.vstack([to_rgba_array(list(colours), opacity), (1, 1, 1, 0)])
+        pixels = np.rint(palette * 255).astype(np.uint8).view(np.uint32).ravel()[classes]
+        pixels = pixels.view(np.uint8).reshape(*classes.shape, 4)
+        self.canvas.image(pixels)
+        self.underlay.image(pixels)
+
+    def name_contours(self, style: Style) -> None:
+        """Each level once."""
+        named = set()
+        for stretch in self.contours:
+            if stretch.name not in named and self.labels.along(stretch, style.scaled(0.85)):
+                named.add(stretch.name)
+
+    def fault(self, outline: RuptureOutline, *, plane: bool = False) -> list[Entry]:
+        """The top edge and the epicentre, and the plane if asked. Returns those in view."""
+        language, colour = self.canvas.language, self.atlas.look.colours.fault
+        surface, top, star = shapely.transform(
+            list(rupture_shapes(outline).values()),
+            lambda points: self.place(self.atlas.plane.project(*points.T)),
+        )
+        epicentre = shapely.get_coordinates(star)
+        in_view = shapely.box(0, 0, self.canvas.width, self.canvas.height).intersects
+        size = min(max(self.canvas.width / 40, 8), 13)
+        entries = []
+        if top is not None:
+            if plane:
+                paint = Paint("#ffffff", colour, 0.6, opacity=0.12, dashed=True)
+                edge = polygon_path(surface)
+                self.canvas.shape(edge, Paint(None, "#ffffff", 0.6))
+                self.canvas.shape(edge, paint)
+                entries.append(Entry(paint, language.text("Rupture, seen from above")))
+            if in_view(top):
+                self.labels.over_lines = True
+                for ink, width in (("#ffffff", 0.24), (colour, 0.14)):
+                    for line in shapely.get_parts(top):
+                        self.canvas.line(shapely.get_coordinates(line), ink, size * width)
+                entries.append(Entry(Paint(None, colour, 1.5), language.text("Top of the fault")))
+        if in_view(star):
+            self.canvas.markers(epicentre, Marker("*", size, "#ffffff", colour, 0.8))
+            self.labels.reserve(epicentre, size * 0.35)
+            entries.append(
+                Entry(Marker("*", 8, "#ffffff", colour, 0.7), language.text("Epicentre"))
+            )
+        return entries
+
+    def border(self) -> None:
+        edge = replace(self.canvas, clipped=False)
+        edge.rectangle(0, 0, edge.width, edge.height, Paint(line=GREY, width=0.6))
+
+
+def fault_points(atlas: Atlas, outline: RuptureOutline) -> list[Floats]:
+    """The top edge, the bottom edge and the epicentre, in the plane."""
+    parts = (outline.top, outline.bottom, (outline.hypocentre,))
+    return [atlas.plane.project(*np.transpose(part)[:2]) for part in parts]
