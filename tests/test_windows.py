@@ -43,7 +43,7 @@ def test_a_checkout_with_crlf_is_the_same_version_with_the_same_outputs(tmp_path
     assert versions[0] == versions[1]
     assert outputs[0] == outputs[1]
 
-    table = next((copy / "pipeline/zilzal/data").glob("*.csv"))
+    table = next((copy / "pipeline/zilzal/data").glob("*/*.csv"))
     table.write_bytes(table.read_bytes() + b"1")
     assert json.loads(python(copy, sys.executable, "-c", VERSION))[0] != versions[0][0]
 

@@ -11,7 +11,7 @@ def thresholds(library):
 
 def test_the_two_libraries_differ_in_the_four_odd_rows_only():
     corrected, printed = thresholds("lagomarsino2006"), thresholds("blida2024")
-    assert len(printed) == 19
+    assert len([name for name in printed if "nocode" not in name]) == 19
     assert all(name.startswith("RC1_") for name in corrected.keys() - printed.keys())
     odd = {name: corrected[name] for name in printed if printed[name] != corrected[name]}
     assert list(odd) == ["M3_M", "RC2_L_MDC", "RC2_M_MDC", "RC2_H_MDC"]

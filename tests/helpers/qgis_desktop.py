@@ -55,7 +55,7 @@ def in_desktop(folder, script, lang="en"):
         settings.write_text(_SETTINGS + f"[locale]\noverrideFlag=true\nuserLocale={lang}\n")
     start = folder / "start.py"
     start.write_text(
-        f"import runpy, sys\nsys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+        f"import runpy, sys\nsys.path.insert(0, {str(Path(script).parent)!r})\n"
         f"scenes = runpy.run_path({str(script)!r})\n"
     )
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24"]

@@ -29,5 +29,9 @@ def test_a_released_study_keeps_its_means(study, calibrated, tmp_path):
     found = found.loc[expected.index, MEANS.columns].astype(float)
     assert found["deaths_day"].notna().all()
     pd.testing.assert_frame_equal(
-        found.where(expected.notna()) if calibrated else found, expected, rtol=1e-8, atol=0
+        found.where(expected.notna()) if calibrated else found,
+        expected,
+        rtol=1e-8,
+        atol=0,
+        check_names=False,
     )

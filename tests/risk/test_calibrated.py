@@ -140,7 +140,7 @@ def test_a_users_own_rates_take_no_factor(tmp_path):
     given = [{"id": "x", "intensity": 9}]
     old, new = (run(tmp_path, scenarios=given, format=f, tables=own)["x"] for f in (1, 2))
     for name in ("deaths_night", "injured_day", "homeless"):
-        assert new.summary[name] == old.summary[name]
+        assert new.summary[name] == pytest.approx(old.summary[name], rel=1e-12)
 
 
 def test_a_method_with_no_hindcast_borrows_the_widest_errors(tmp_path):

@@ -22,7 +22,8 @@ def test_buildings_add_up_to_geounits_typologies_and_the_town(tmp_path):
     assert result.summary["residents"] == given["residents"].sum()
     assert sum(result.summary[f"n_{state}"] for state in STATES) == pytest.approx(120)
     units = result.geounits.set_index("id")
-    for figure in FIGURES:
+    assert result.summary["flattened"] is None
+    for figure in set(FIGURES) - {"flattened"}:
         by_unit = buildings.groupby("geounit")[figure].sum()
         assert by_unit.to_dict() == pytest.approx(units[figure].to_dict())
         assert result.summary[figure] == pytest.approx(buildings[figure].sum())

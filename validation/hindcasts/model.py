@@ -43,7 +43,7 @@ class Model:
         labels = classes["ems98"]
         if self.method == "capacity_spectrum":
             heights = np.where(classes["usual_storeys"] > 3, "M", "L")
-            forms = classes["capacity"].str.split().str[-1]
+            forms = classes["capacity"].str.split().str[0].replace("M1_*", "M2_*")
             labels = [
                 form.replace("*", height) for form, height in zip(forms, heights, strict=True)
             ]

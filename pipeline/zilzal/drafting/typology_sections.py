@@ -13,16 +13,17 @@ from zilzal.drafting.layer_roles import Guess
 from zilzal.drafting.locality import URBAN_BUILDINGS, URBAN_RESIDENTS, Locality
 from zilzal.drafting.study_lines import assumption, inline, quoted, to_fill
 from zilzal.files.tables.table import as_text
+from zilzal.inputs.methods import capacity
 from zilzal.inputs.typologies.descriptions import Description, gem_description, material_in
 from zilzal.inputs.typologies.mixes import DEFAULT_MIX, Mixes
 from zilzal.messages.translation import LOCALES, read_catalogues
 from zilzal.study.load import PLACEHOLDER
 
 LIBRARIES = {
-    ("macroseismic", "lagomarsino2006"): "indices_lagomarsino2006",
-    ("macroseismic", "riskue"): "indices_riskue",
-    ("capacity_spectrum", "lagomarsino2006"): "capacity_lagomarsino2006",
-    ("macroseismic", "ems98"): "indices_ems98",
+    ("macroseismic", "lagomarsino2006"): ("indices_lagomarsino2006",),
+    ("macroseismic", "riskue"): ("indices_riskue",),
+    ("capacity_spectrum", "lagomarsino2006"): capacity.LIBRARIES["lagomarsino2006"],
+    ("macroseismic", "ems98"): ("indices_ems98",),
 }
 MOST_LABELS = 200
 UNASSESSED, ASSUME = "unassessed", "assume"
@@ -105,7 +106,9 @@ def draft_typologies(
 @cache
 def typologies_of(method: str, library: str) -> pd.Series:
     """The description of each typology, where the library's table has one."""
-    table = pd.read_csv(table_path(LIBRARIES[method, library]), index_col="typology")
+    table = pd.concat(
+        pd.read_csv(table_path(name), index_col="typology") for name in LIBRARIES[method, library]
+    )
     return table.reindex(columns=["description"], fill_value="")["description"].fillna("")
 
 

@@ -89,6 +89,7 @@ def test_gem_taxonomy_strings(label, expected):
 def test_a_gem_string_is_a_typology_and_is_not_assumed(tmp_path):
     result = run(tmp_path, "", typology="CR/LFINF+CDL/H:5/RES")
     assert shares(result) == {"RC1_M_LDC": 1}
+    assert shares(run(tmp_path, "", typology="CR/LFINF+CDN/H:5/RES")) == {"RC1_M_nocode": 1}
     assert result.summary["buildings_assumed"] == 0
 
 

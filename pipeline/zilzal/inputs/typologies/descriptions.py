@@ -34,6 +34,8 @@ class Description:
     material: str = ""
     year: float | None = None
     storeys: float | None = None
+    low_code: bool = False
+    """Whether it is known to have some seismic design, whatever its year."""
 
 
 @cache
@@ -66,4 +68,4 @@ def gem_description(label: str) -> Description | None:
     years = (year for form, year in _GEM_YEARS.items() if re.search(rf"\b({form})\b", text))
     height = re.search(r"\bH(?:EX|BET|APP)?:?(\d+)(?:[,-](\d+))?", text)
     storeys = (int(height[1]) + int(height[2] or height[1])) / 2 if height else None
-    return Description(material, next(years, None), storeys)
+    return Description(material, next(years, None), storeys, bool(re.search(r"\bCDL\b", text)))

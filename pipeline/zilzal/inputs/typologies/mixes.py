@@ -71,16 +71,17 @@ class Mixes:
         weights = classes["share"] if classes["share"].any() else classes["share"] + 1
         mix: Mix = {}
         for name, weight in weights[weights > 0].items():
-            label = self._label(classes.loc[name], known.storeys)
+            label = self._label(classes.loc[name], known)
             mix[label] = mix.get(label, 0) + weight / weights.sum()
         return mix
 
-    def _label(self, row: "pd.Series[str]", storeys: float | None) -> str:
+    def _label(self, row: "pd.Series[str]", known: Description) -> str:
         """The first of the class's labels that the library has, at the nearest height."""
         tallest = _HEIGHTS["concrete" in row["materials"]]
-        height = int(np.searchsorted(tallest, storeys or row["usual_storeys"]))
+        height = int(np.searchsorted(tallest, known.storeys or row["usual_storeys"]))
         heights = sorted("LMH", key=lambda letter: abs("LMH".index(letter) - height))
-        labels = (form.replace("*", each) for form in row[self.column].split() for each in heights)
+        forms = [f for f in row[self.column].split() if not (known.low_code and "nocode" in f)]
+        labels = (form.replace("*", each) for form in forms for each in heights)
         if label := next((label for label in labels if label in self.library), None):
             return str(label)
         message = f"has no label of the study's library for the class {row.name}"
