@@ -15,7 +15,12 @@ def main() -> None:
     parser.add_argument("--peer-jobs", type=Path, help="oq_peer.py, which writes OpenQuake jobs")
     parser.add_argument("--oq", type=Path, help="OpenQuake's `oq` command, to time it too")
     parser.add_argument("--released", type=Path, help="a checkout of a release, to time it too")
+    parser.add_argument(
+        "--rounds", type=int, default=5, metavar="N", help="runs behind each median; by default 5"
+    )
     options = parser.parse_args()
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
     if unknown := set(options.cases) - set(CASES):
         parser.error(f"no such case: {', '.join(unknown)}")
     if options.data and not options.peer_jobs:

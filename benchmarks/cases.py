@@ -15,8 +15,6 @@ from benchmarks.measure import ZILZAL, Measurement, measure
 
 Rows = Iterator[tuple[str, object]]
 ROOT = Path(__file__).parents[1]
-ROUNDS = 11
-QUAKE_ROUNDS = 5
 
 
 def _run(study: Path, *options: str) -> Measurement:
@@ -53,14 +51,14 @@ def blida(work: Path, options: argparse.Namespace) -> Rows:
     edited.loc[0, "residents"] = str(int(buildings.loc[0, "residents"]) + 3)
     firsts, edits, released = [], [], []
     # In turns, since a shared machine's speed changes from one minute to the next.
-    for _ in range(ROUNDS):
+    for _ in range(options.rounds):
         if options.released:
             released.append(_released_run(options.released, work / "released"))
         buildings.to_csv(file, index=False)
         firsts.append(_run(study))
         edited.to_csv(file, index=False)
         edits.append(measure(make))
-    yield f"Blida, first run: the median of {ROUNDS}", _median(firsts)
+    yield f"Blida, first run: the median of {options.rounds}", _median(firsts)
     yield "Blida, one building's residents changed", _median(edits)
     yield "That over the first run before it (at most 0.50)", _ratios(edits, firsts)
     if released:
@@ -140,19 +138,19 @@ def country(work: Path, options: argparse.Namespace) -> Rows:
     yield "Ten times the buildings, times the time", f"{seconds[1] / seconds[0]:.1f}"
 
 
-def quake(work: Path, _: argparse.Namespace) -> Rows:
+def quake(work: Path, options: argparse.Namespace) -> Rows:
     """Boumerdès, each time in a new folder, and with no network where Linux allows that."""
     offline = ["unshare", "--map-root-user", "--net"]
     if not shutil.which("unshare") or subprocess.run([*offline, "true"], check=False).returncode:
         offline = []
     event = ["--mw", 6.8, "--lon", 3.65, "--lat", 36.83, "--time", "2003-05-21T19:44"]
     runs = []
-    for number in range(QUAKE_ROUNDS):
+    for number in range(options.rounds):
         out = work / f"out-{number}"
         command = [*offline, ZILZAL, "quake", work / str(number), *event, "--out", out]
         runs.append(measure(command, until=out / "bulletin.pdf"))
     sheet = _median([run.until or run for run in runs])
-    yield f"Boumerdès, to the sheet: the median of {QUAKE_ROUNDS} (at most 10 s, 0.60 GB)", sheet
+    yield f"Boumerdès, to the sheet: the median of {options.rounds} (at most 10 s, 0.60 GB)", sheet
     yield "The whole command", _median(runs)
     yield "The network", "cut off" if offline else "not cut off: `unshare` is not allowed here"
 

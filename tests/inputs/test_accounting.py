@@ -1,6 +1,7 @@
 """Every row, column and layer is accounted for."""
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -188,3 +189,19 @@ def test_a_layer_read_in_several_parts_leaves_none_unread(tmp_path):
     problems, found = check_with(Progress(), study(tmp_path, 'path = ["b.gpkg", "c.gpkg"]'))
     assert not unused(problems) and not found["unread"]
     assert [(each["read"], each["used"]) for each in found["rows"]] == [(12, 12)]
+
+
+def test_the_balance_of_scattered_rows_is_that_of_their_sets():
+    read, used, first, second = np.random.default_rng(1).integers(0, 300, (4, 200))
+    account = Account()
+    account.read(read[:100])
+    account.read(read[50:])
+    account.use(used)
+    account.set_aside("first", first)
+    account.set_aside("second", second)
+    aside = {*first, *second}
+    lost, extra = {*read} - {*used} - aside, {*used} - ({*read} - aside)
+    line = account.balance()
+    assert (line["read"], line["used"]) == (len({*read} | aside), len({*used}))
+    assert line["set_aside"] == {"first": len({*first}), "second": len({*second} - {*first})}
+    assert (line["unexplained"], line["first_unexplained"]) == (len(lost | extra), min(lost))

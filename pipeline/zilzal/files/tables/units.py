@@ -77,7 +77,9 @@ def converted(table: Table, column: str, units: Units, size: float | None = None
         unit, size = stated_unit(table, column, units) or ("", 1)
         if size != 1:
             note_unit(table, column, unit)
-    labels = cells[~cells.str.fullmatch(r"[\d.,]*")].dropna().unique() if is_text(cells) else ()
+    labels = (
+        cells[cells.str.lstrip("0123456789.,") != ""].dropna().unique() if is_text(cells) else ()
+    )
     own = {label: parts for label in labels if (parts := _number_and_size(label, units))}
     if size == 1 and not own:
         return table
