@@ -17,6 +17,8 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 def main() -> None:
     # The engine has its own threads; a second pool inside each would only fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # With one allocator, NumPy can use the memory that Arrow has freed, and all can be handed back.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         make_legible(stream)

@@ -10,6 +10,8 @@ from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, as_co
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+import pyarrow as pa
+
 from zilzal.engine.progress import Progress
 from zilzal.messages.errors import Problem, ZilzalError
 from zilzal.messages.message import msg
@@ -74,6 +76,8 @@ def process_pool(folder: Path, jobs: int) -> Iterator[Pool]:
     """For drawing, which holds that lock. Loky's workers need no `__main__` guard in a script."""
     from loky import ProcessPoolExecutor
 
+    # What reading and computing have freed goes back to the system, for the workers to use.
+    pa.default_memory_pool().release_unused()
     workers, others = min(jobs, MAX_PROCESSES) - 1, set(threading.enumerate())
     processes = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),))
     pool = Pool(folder, workers, lambda write: processes.submit(write, folder).result())

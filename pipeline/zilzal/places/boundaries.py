@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
+from zilzal.base.arrays import Ints
 from zilzal.base.resources import DATA
 
 ALGERIA = "DZ"
@@ -35,14 +36,20 @@ def communes_at(lon: ArrayLike, lat: ArrayLike) -> pd.DataFrame:
 
     A point in the coastal waters, or within 100 m of the border, has the nearest commune.
     """
-    table, points = communes().reset_index(), np.atleast_1d(shapely.points(lon, lat))
+    table = _stored_communes().drop(columns="geometry").reset_index()
+    return table.reindex(commune_positions(lon, lat)).reset_index(drop=True)
+
+
+def commune_positions(lon: ArrayLike, lat: ArrayLike) -> Ints:
+    """For each point, the position of that commune in `communes()`, or -1."""
+    table, points = _stored_communes(), np.atleast_1d(shapely.points(lon, lat))
     rows = np.full(len(points), -1)
     found, inside = shapely.STRtree(points).query(table.geometry, "intersects")
     rows[inside] = found
     outside = np.flatnonzero(rows < 0)
     near = outside[shapely.STRtree(points[outside]).query(_territory().geometry, "intersects")[1]]
     rows[near] = table.sindex.nearest(points[near], return_all=False)[1]
-    return table.drop(columns="geometry").reindex(rows).reset_index(drop=True)
+    return rows
 
 
 def country_at(lon: float, lat: float) -> str | None:

@@ -10,8 +10,9 @@ import geopandas as gpd
 import pandas as pd
 
 from zilzal.files.vectors.geometry import ground_area_m2
+from zilzal.inputs.world.hectares import CELL_KM
 from zilzal.inputs.world.rule import STOPS, WARNS, Finding
-from zilzal.inputs.world.tally import CELL_KM, CROWD
+from zilzal.inputs.world.tally import CROWD
 from zilzal.messages.message import msg
 
 TOO_FEW_BUILDINGS = msg(
@@ -21,25 +22,24 @@ TOO_FEW_BUILDINGS = msg(
 
 
 def uncovered_units(
-    cells: pd.DataFrame, geounits: gpd.GeoDataFrame, usual: Mapping[str, float]
+    areas: pd.DataFrame, geounits: gpd.GeoDataFrame, usual: Mapping[str, float]
 ) -> Iterator[Finding]:
     """For each level of the rule, the most populous unit that is covered so little."""
-    by_unit = cells[cells["unit"] < len(geounits)].groupby("unit")
-    units = by_unit[["buildings", "residents", "floor_m2", "grouped"]].sum()
-    units["cells"] = by_unit.size()
+    by_unit = areas[areas["unit"] < len(geounits)].groupby("unit")
+    units = by_unit[["buildings", "residents", "floor_m2", "grouped", "hectares"]].sum()
     units = units[
         (units["residents"] > CROWD)
         # Towers do house a town on little land.
         & (units["floor_m2"] < units["residents"] * usual["least_m2_per_resident"])
         # Groups, and buildings that share one address, do not show the land that they stand on.
         & (units["grouped"] == 0)
-        & (units["buildings"] <= units["cells"] * usual["most_buildings_per_hectare"])
+        & (units["buildings"] <= units["hectares"] * usual["most_buildings_per_hectare"])
     ].sort_values("residents", ascending=False)
     if units.empty:
         return
     whole_km2 = ground_area_m2(geounits.geometry.to_numpy()[units.index]) / 1e6
     inhabited_km2 = (units["residents"] / usual["residents_per_km2"]).clip(upper=whole_km2)
-    factor = inhabited_km2 / (units["cells"] * CELL_KM**2)
+    factor = inhabited_km2 / (units["hectares"] * CELL_KM**2)
     for level in (WARNS, STOPS):
         if (found := units[factor >= level]).empty:
             return

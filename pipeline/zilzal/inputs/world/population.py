@@ -12,7 +12,7 @@ from zilzal.inputs.inventory.units.geounits import CENSUS
 from zilzal.inputs.world.rule import Finding
 from zilzal.inputs.world.tally import CROWD
 from zilzal.messages.message import Message, msg
-from zilzal.places.boundaries import communes, communes_at
+from zilzal.places.boundaries import communes
 
 NAMED = 3
 """More communes than this are counted, and not named."""
@@ -29,21 +29,20 @@ class Population:
     """The communes that a study is in. Outside Algeria there are none, and nothing is found."""
 
     def __init__(
-        self, cells: pd.DataFrame, geounits: gpd.GeoDataFrame | None, usual: Mapping[str, float]
+        self, areas: pd.DataFrame, geounits: gpd.GeoDataFrame | None, usual: Mapping[str, float]
     ) -> None:
         self._all, self._geounits, self._usual = communes(), geounits, usual
         self._all["known"] = (self._all["population_2008"] * usual["growth_since_2008"]).clip(
             lower=_LEAST_PEOPLE
         )
-        codes = communes_at(cells["lon"], cells["lat"])["code"].to_numpy() if len(cells) else None
-        self._cells = cells.assign(code=codes).dropna(subset="code")
+        self._areas = areas.dropna(subset="code")
         self._held = self._all.loc[self._codes()].sort_values("known", ascending=False)
 
     def _codes(self) -> pd.Index:
         """The communes that hold the buildings, and those that a group of them may stand for."""
-        buildings = self._cells.groupby("code")["buildings"].sum()
+        buildings = self._areas.groupby("code")["buildings"].sum()
         codes = buildings.index[buildings >= _STRAYS * buildings.mean()]
-        groups = self._cells[self._cells["grouped"]]
+        groups = self._areas[self._areas["grouped"]]
         if groups.empty:
             return codes
         if self._geounits is not None:
@@ -61,8 +60,8 @@ class Population:
         """How much of its communes the study holds: by residents or, lacking them, by buildings."""
         if self._held.empty:
             return None
-        known, residents = float(self._held["known"].sum()), float(self._cells["residents"].sum())
-        housed = float(self._cells["buildings"].sum()) * self._usual["residents_per_building"]
+        known, residents = float(self._held["known"].sum()), float(self._areas["residents"].sum())
+        housed = float(self._areas["buildings"].sum()) * self._usual["residents_per_building"]
         return {
             "count": len(self._held),
             "names_fr": self._held["name_fr"].tolist()[:NAMED],
@@ -76,8 +75,8 @@ class Population:
         """In all, then in the worst commune, counting only buildings with a place of their own."""
         if self._held.empty:
             return
-        yield _excess(self._cells["residents"].sum(), self._held, remedy)
-        residents = self._cells[~self._cells["grouped"]].groupby("code")["residents"].sum()
+        yield _excess(self._areas["residents"].sum(), self._held, remedy)
+        residents = self._areas[~self._areas["grouped"]].groupby("code")["residents"].sum()
         if len(residents):
             worst = (residents / self._all["known"][residents.index]).idxmax()
             yield _excess(residents[worst], self._all.loc[[worst]], remedy)
@@ -112,11 +111,11 @@ class Population:
         )
 
 
-def beyond_census(cells: pd.DataFrame, geounits: gpd.GeoDataFrame) -> Iterator[Finding]:
+def beyond_census(areas: pd.DataFrame, geounits: gpd.GeoDataFrame) -> Iterator[Finding]:
     """The buildings' own residents, against the census that the same study gives."""
     census = geounits[CENSUS].dropna()
-    people = cells["residents"][cells["unit"].isin(census.index)].sum()
-    known = census[census.index.isin(cells["unit"])].sum()
+    people = areas["residents"][areas["unit"].isin(census.index)].sum()
+    known = census[census.index.isin(areas["unit"])].sum()
     if known and people > CROWD:
         said = {"people": people, "known": known}
         yield Finding(

@@ -1,4 +1,4 @@
-"""The inventory added up as it is read: in all, and by the hectare."""
+"""The inventory added up as it is read: in all, and by geounit and commune."""
 
 from collections import defaultdict
 from typing import Any
@@ -9,13 +9,13 @@ import pandas as pd
 from zilzal.base.arrays import Floats
 from zilzal.inputs.inventory.columns.quantities import PEOPLE
 from zilzal.inputs.inventory.footprints import FOOTPRINT
+from zilzal.inputs.world.hectares import Hectares
+from zilzal.places.boundaries import communes
 
-CELL_KM = 0.1
 CROWD = 300
 """So few people can be packed anywhere, and are never doubted."""
-_KM_PER_DEGREE = 111.2
 _LARGE_M2 = 1e5
-_CELL_KEYS = ["unit", "cell", "grouped"]
+_AREA_KEYS = ["unit", "commune", "grouped", "cell"]
 
 
 class Tally:
@@ -28,7 +28,8 @@ class Tally:
         self.by_label: Floats = np.zeros(0)
         """Buildings, by label number."""
         self._fullest: tuple[float, str] | None = None
-        self._cells: list[pd.DataFrame] = []
+        self._hectares = Hectares()
+        self._areas: pd.DataFrame | None = None
         self._largest: list[pd.DataFrame] = []
 
     def add(self, rows: pd.DataFrame) -> None:
@@ -54,7 +55,7 @@ class Tally:
         if each.max() > (self._fullest or (0,))[0]:
             self._fullest = float(each.max()), str(rows["id"].iloc[int(each.argmax())])
         self._keep_largest(rows, np.maximum(count, 1))
-        self._add_cells(rows, count, residents, area)
+        self._add_areas(rows, count, residents, area)
 
     def _sum(self, name: str, values: Any) -> None:
         self.sums[name] += float(np.nansum(values))
@@ -65,25 +66,33 @@ class Tally:
         kept = {name: values[large] for name, values in each.items()}
         self._largest.append(rows.loc[large, ["lon", "lat"]].assign(**kept))
 
-    def _add_cells(self, rows: pd.DataFrame, count: Floats, people: Floats, area: Floats) -> None:
+    def _add_areas(self, rows: pd.DataFrame, count: Floats, people: Floats, area: Floats) -> None:
         lon, lat = _numbers(rows, "lon"), _numbers(rows, "lat")
-        north = np.floor(lat * _KM_PER_DEGREE / CELL_KM)
-        east = np.floor(lon * np.cos(np.radians(np.round(lat))) * _KM_PER_DEGREE / CELL_KM)
-        cells = {
-            "unit": rows["_unit"].to_numpy(),
-            "cell": north * 1e6 + east,
-            "grouped": (count > 1) | (_numbers(rows, "_spread") > 0),
-            "lon": lon,
-            "lat": lat,
-            "buildings": count,
-            "residents": people,
-            "floor_m2": area,
+        placed = np.isfinite(lon + lat)
+        unit = rows["_unit"].to_numpy()[placed]
+        grouped = ((count > 1) | (_numbers(rows, "_spread") > 0))[placed]
+        cell, commune, is_first = self._hectares.add(lon[placed], lat[placed], unit, grouped)
+        found = {
+            "unit": unit,
+            "commune": commune,
+            "grouped": grouped,
+            "cell": cell * grouped,
+            "hectares": is_first.astype(int),
+            "buildings": count[placed],
+            "residents": people[placed],
+            "floor_m2": area[placed],
         }
-        self._cells.append(_by_cell(pd.DataFrame(cells)))
+        both = pd.concat([self._areas, pd.DataFrame(found)])
+        self._areas = both.groupby(_AREA_KEYS, as_index=False, sort=False).sum()
 
-    def cells(self) -> pd.DataFrame:
-        """The sums of each hectare of each unit that holds a row. Groups of buildings are apart."""
-        return _by_cell(pd.concat(self._cells))
+    def areas(self) -> pd.DataFrame:
+        """The sums of the rows with a place, by unit and by commune, whose `code` is null abroad.
+
+        Groups of buildings are apart, and by the hectare, which is their `cell`.
+        """
+        assert self._areas is not None
+        codes = pd.Series(communes().index).reindex(self._areas["commune"])
+        return self._areas.assign(code=codes.array)
 
     def largest(self) -> pd.DataFrame:
         """The rows with many people or much floor, with the amounts of one of their buildings."""
@@ -104,11 +113,6 @@ class Tally:
             "most_residents": most,
             "fullest_building": building,
         }
-
-
-def _by_cell(rows: pd.DataFrame) -> pd.DataFrame:
-    how = {"lon": "first", "lat": "first", "buildings": "sum", "residents": "sum"}
-    return rows.groupby(_CELL_KEYS, as_index=False, sort=False).agg(how | {"floor_m2": "sum"})
 
 
 def _numbers(rows: pd.DataFrame, name: str) -> Floats:

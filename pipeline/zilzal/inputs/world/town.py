@@ -29,16 +29,16 @@ def check_town(
     people_year: int | None = None,
 ) -> dict[str, Any] | None:
     """Judge the whole inventory. Returns the share of its communes that it holds, if in Algeria."""
-    usual, cells = references(tables), tally.cells()
+    usual, areas = references(tables), tally.areas()
     if people_year:
         usual["growth_since_2008"] = growth_since_2008(people_year, tables)
-    population = Population(cells, geounits, usual)
+    population = Population(areas, geounits, usual)
     too_many: list[Finding] = []
     if geounits is not None and CENSUS in geounits:
         remedy = TOO_FEW_BUILDINGS
-        too_many += beyond_census(cells, geounits)
+        too_many += beyond_census(areas, geounits)
         too_many += population.too_many(_A_WIDER_CENSUS)
-        too_many += uncovered_units(cells, geounits, usual)
+        too_many += uncovered_units(areas, geounits, usual)
         too_many += occupancy.crowded_town(tally, usual, remedy)
     else:
         remedy = _A_TOTAL

@@ -20,7 +20,10 @@ def stock_table(
     chunks: Iterable[pa.Table], facts: Facts, damage: DamageSettings, method: DamageMethod
 ) -> pd.DataFrame:
     """`Results.stock`. What the survey does not say of a building, its typology may."""
-    kinds = pd.concat(map(_kinds, chunks)).groupby(_KIND, sort=False).sum(min_count=1).reset_index()
+    kinds = None
+    for rows in map(_kinds, chunks):
+        kinds = pd.concat([kinds, rows]).groupby(_KIND, sort=False).sum(min_count=1).reset_index()
+    assert kinds is not None
     parts = Parts.split(kinds["label"].to_numpy(), facts.mixes)
     kinds = kinds.take(parts.row)
     implied = {
@@ -53,7 +56,7 @@ def stock_table(
 
 
 def _kinds(chunk: pa.Table) -> pd.DataFrame:
-    """A chunk's rows, added up where they are alike. A class is -1 where it is not surveyed."""
+    """The kind of each of a chunk's rows. A class is -1 where it is not surveyed."""
 
     def numbers(name: str) -> Floats:
         given = name in chunk.column_names
@@ -64,7 +67,7 @@ def _kinds(chunk: pa.Table) -> pd.DataFrame:
         codes, texts = pd.factorize(chunk["_material"].to_pandas())
         names = [*map(traits.surveyed_material, texts), ""]
         material = pd.Index(traits.CLASSES["material"]).get_indexer(names)[codes]
-    rows = pd.DataFrame(
+    return pd.DataFrame(
         {
             "unit": chunk["_unit"].to_numpy(),
             "label": chunk["_label"].to_numpy(),
@@ -76,4 +79,3 @@ def _kinds(chunk: pa.Table) -> pd.DataFrame:
             "residents": numbers("residents"),
         }
     )
-    return rows.groupby(_KIND, sort=False).sum(min_count=1).reset_index()
