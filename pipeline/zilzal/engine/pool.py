@@ -66,7 +66,7 @@ class Pool:
 
 @contextmanager
 def thread_pool(folder: Path, jobs: int) -> Iterator[Pool]:
-    """For data files, which GDAL and Arrow write without the interpreter's lock."""
+    """For data files: Arrow writes without the interpreter's lock, though pyogrio holds it."""
     with closing(Pool(folder, jobs - 1, lambda write: write(folder))) as pool:
         yield pool
 
