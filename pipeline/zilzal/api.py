@@ -110,7 +110,8 @@ def run(
         zilzal.run("my_town", "out", maps=False)["scenarios"]["BL"]["deaths_night"]
     """
     options = {"lang": lang, "basemap": basemap, "force": force, "scheduler": scheduler}
-    return run_with(Progress(), study, out, jobs, maps=maps, **options)[1].summary
+    request = make_request(study, out, jobs, maps=maps, **options)
+    return engine.run(request, Progress()).summary
 
 
 def check(study: PathLike) -> list[Problem]:
@@ -123,14 +124,6 @@ def check(study: PathLike) -> list[Problem]:
             print(problem.severity, problem)
     """
     return check_with(Progress(), study)[0]
-
-
-def run_with(
-    progress: Progress, study: PathLike, out: PathLike | None, jobs: int | None, **options: Any
-) -> tuple[Path, engine.Outcome]:
-    """`run` for the command, which shows its progress, its folder and what changed. Private."""
-    request = make_request(study, out, jobs, **options)
-    return request.out, engine.run(request, progress)
 
 
 def check_with(progress: Progress, study: PathLike) -> tuple[list[Problem], dict[str, Any] | None]:

@@ -1,8 +1,8 @@
 """Compute a study, and keep the engine's own results, with their branches and typologies."""
 
 import pyarrow as pa
+import tomlkit
 
-from zilzal.drafting.openquake.draft import toml_pairs
 from zilzal.engine.pipeline import compute
 from zilzal.study.load import load_study
 
@@ -11,7 +11,7 @@ def results_of_study(folder, **settings):
     """Write `settings` as a study file in `folder`, and compute it."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / "study.toml"
-    path.write_text("\n".join(toml_pairs(settings)), encoding="utf-8")
+    path.write_text(tomlkit.dumps(settings), encoding="utf-8")
     return compute(load_study(path), path, folder / "cache")
 
 

@@ -63,8 +63,9 @@ def quake(
     from zilzal.drafting.quake.folder import STUDY, write_quake_study
     from zilzal.inputs.events.flags import events_from_flags
 
+    options = {"lang": lang, "basemap": basemap, "force": force, "scheduler": scheduler}
     with speaking(lang, json) as console:
-        request = make_request(folder / STUDY, out, jobs, lang=lang)
+        request = make_request(folder / STUDY, out, jobs, maps=not no_maps, **options)
         questions = questions_for(console, answer)
         candidates = events_from_flags(
             mw=mw, lon=lon, lat=lat, place=place, depth_km=depth_km, time=time, event=event
@@ -77,8 +78,7 @@ def quake(
         study = write_quake_study(folder, chosen, lang, console.say)
         console.say(msg("Wrote {path}.", path=study))
         console.has_written = True
-        options = {"basemap": basemap, "force": force, "scheduler": scheduler}
-        run_and_report(console, study, out, jobs, maps=not no_maps, **options)
+        run_and_report(console, request)
     if json:  # Its last event is the run's.
         return
     if (sheet := request.out / "bulletin.pdf").exists():

@@ -1,8 +1,5 @@
 """`zilzal run` and `zilzal check`."""
 
-from pathlib import Path
-from typing import Any
-
 import typer
 
 from zilzal import api
@@ -19,6 +16,8 @@ from zilzal.commands.shared import (
     speaking,
 )
 from zilzal.commands.terminal import Terminal
+from zilzal.engine import run as engine
+from zilzal.engine.request import Request, make_request
 from zilzal.messages.errors import causes
 from zilzal.messages.message import msg
 
@@ -35,16 +34,14 @@ def run(
     json: Json = False,
 ) -> None:
     """Compute a study and write its outputs. Only what changed is done again."""
-    options = {"basemap": basemap, "force": force, "scheduler": scheduler}
+    options = {"lang": lang, "basemap": basemap, "force": force, "scheduler": scheduler}
     with speaking(lang, json) as console:
-        run_and_report(console, study, out, jobs, maps=not no_maps, **options)
+        run_and_report(console, make_request(study, out, jobs, maps=not no_maps, **options))
 
 
-def run_and_report(
-    console: Terminal, study: Path, out: Path | None, jobs: int | None, **options: Any
-) -> None:
+def run_and_report(console: Terminal, request: Request) -> None:
     with console.progress() as progress:
-        out, outcome = api.run_with(progress, study, out, jobs, lang=console.lang, **options)
+        out, outcome = request.out, engine.run(request, progress)
     if outcome.ran:
         console.results(outcome.summary, outcome.warnings)
         if outcome.changes:

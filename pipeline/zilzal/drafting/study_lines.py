@@ -59,12 +59,12 @@ def asked(question: Question, questions: Questions) -> Lines:
     """The chosen reading's settings or, while none is chosen, a line to fill in below them all."""
     if chosen := questions.choose(question):
         yield comment(joined([question.text, joined([chosen.name, chosen.gives], ":")]))
-        yield from _settings(chosen.settings)
+        yield from toml_pairs(chosen.settings)
         return
     yield comment(Message(QUESTION + ": {text}", {"text": question.text}))
     for number, choice in enumerate(question.choices(), 1):
         settings = " ".join(
-            f"`{line}`" for line in _settings(question.readings[number - 1].settings)
+            f"`{line}`" for line in toml_pairs(question.readings[number - 1].settings)
         )
         if question.redrafts and number > 1:
             answer = f"{question.key}={number}"
@@ -84,14 +84,15 @@ def printed(key: str, text: str) -> Line:
 
 
 def quoted(value: object) -> str:
-    return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "")
+    return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def inline(table: Mapping[str, object]) -> str:
-    return "{ " + ", ".join(_settings(table)) + " }"
+    return "{ " + ", ".join(toml_pairs(table)) + " }"
 
 
-def _settings(table: Mapping[str, object]) -> list[str]:
+def toml_pairs(table: Mapping[str, object]) -> list[str]:
+    """Each `key = value` of a table."""
     return [
         f"{key if key.isascii() and key.isidentifier() else quoted(key)} = {_value(value)}"
         for key, value in table.items()

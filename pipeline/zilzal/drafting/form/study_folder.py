@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,7 +25,7 @@ def write_study(
 ) -> tuple[Path, list[Problem]]:
     """The study file, and any warnings. Nothing is written if the form is refused."""
     study, earlier = folder / _STUDY, _recorded(folder)
-    if _exists(study) and _digest(study) not in earlier:
+    if os.path.lexists(study) and _digest(study) not in earlier:
         message = msg("was edited, or not written by the form, and is never replaced")
         remedy = msg("Run it as a study, or choose another folder for the form.")
         raise refusal(Kind.OUTPUT, message, remedy, file=study)
@@ -51,12 +52,8 @@ def _free_names(folder: Path, key: str, ours: set[str]) -> Iterator[str]:
     for number in count(1):
         name = f"layers/{key}{f'-{number}' * (number > 1)}.gpkg"
         in_use = any((folder / f"{name}{ending}").exists() for ending in ("-wal", "-journal"))
-        if not in_use and (not _exists(folder / name) or _digest(folder / name) in ours):
+        if not in_use and (not os.path.lexists(folder / name) or _digest(folder / name) in ours):
             yield name
-
-
-def _exists(path: Path) -> bool:
-    return path.exists() or path.is_symlink()
 
 
 def _digest(path: Path) -> str:

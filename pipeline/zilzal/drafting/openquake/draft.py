@@ -1,6 +1,6 @@
 """The study being drafted: its settings, its files, and notes on what is not carried over."""
 
-import json
+import os
 import re
 import shutil
 import textwrap
@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from zilzal.drafting.openquake.refusals import refusal
+from zilzal.drafting.study_lines import toml_pairs
 from zilzal.files.tables.formulas import guarded
 from zilzal.messages.errors import Kind
 from zilzal.messages.message import verbatim
@@ -71,7 +72,7 @@ class Draft:
     def write(self, folder: Path) -> Path:
         """Write the study and its files. Nothing that is there already is replaced."""
         for name in (STUDY, *self._files):
-            if (folder / name).exists() or (folder / name).is_symlink():
+            if os.path.lexists(folder / name):
                 remedy = "Import into a new or empty folder."
                 raise refusal(Kind.OUTPUT, "is there already", remedy, file=folder / name)
         try:
@@ -102,19 +103,3 @@ class Draft:
             if lines:
                 blocks.append("\n".join([f"[{section}]", *lines] if section else lines))
         return "\n\n".join(blocks) + "\n"
-
-
-def toml_pairs(table: dict[str, Any]) -> list[str]:
-    """Each `key = value` of a table."""
-    return [
-        f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _value(key)} = {_value(value)}"
-        for key, value in table.items()
-    ]
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(toml_pairs(value))} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
