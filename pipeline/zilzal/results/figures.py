@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Flag, auto
+from functools import cache
 from typing import Literal
 
 from zilzal.messages.message import N_
@@ -270,9 +271,14 @@ FIGURES = {figure.column: figure for figure in _ROWS}
 _ENDING = re.compile(r"(_(night|day|commute|24h))?(_p\d\d|(_likely)?_(low|high)|_before)?$")
 
 
+@cache
+def _stem(column: str) -> str:
+    return _ENDING.sub("", column)
+
+
 def figure_of(column: str) -> Figure:
     """The row of a column such as `deaths_night_p84`. One with no row is told by its name."""
-    if found := FIGURES.get(column) or FIGURES.get(_ENDING.sub("", column)):
+    if found := FIGURES.get(column) or FIGURES.get(_stem(column)):
         return found
     if column.startswith(("p_", "chance_")):
         return Figure(column, "", rounding="chance")

@@ -1,6 +1,8 @@
 """`results.xlsx`: a sheet to read, in ranges, then the tables with their stored values."""
 
+from functools import cache
 from io import BytesIO
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +70,7 @@ class _SheetWriter:
     def __init__(self, workbook: Any, results: Results, look: Look) -> None:
         self._workbook, self._results, self._language = workbook, results, look.language
         self._look, self._label = look, look.label
+        self._numbers = cache(lambda code: workbook.add_format({"num_format": code}))
 
     def _format(self, **settings: object) -> Any:
         direction = {"reading_order": 2, "align": "right"} if self._language.rtl else {}
@@ -144,9 +147,9 @@ class _SheetWriter:
         for place, (column, values) in enumerate(table.items()):
             sheet.write_string(0, place, self._label(column), heading)
             numeric = pd.api.types.is_numeric_dtype(values)
-            style = self._workbook.add_format({"num_format": _number_format(column)})
+            style = self._numbers(_number_format(column))
             # A null leaves its cell empty.
-            for row, value in values.set_axis(range(1, len(table) + 1)).dropna().items():
+            for row, value in compress(enumerate(values.tolist(), 1), pd.notna(values.array)):
                 if numeric:
                     sheet.write_number(row, place, value, style)
                 else:

@@ -88,8 +88,9 @@ class Canvas:
     def rectangle(
         self, start: float, top: float, width: float, height: float, paint: Paint
     ) -> None:
-        corners = np.asarray(Path.unit_rectangle().vertices) * (width, height) + (start, top)
-        self.shape(Path(corners, closed=True), paint)
+        square = Path.unit_rectangle()
+        corners = np.asarray(square.vertices) * (width, height) + (start, top)
+        self._add(_shape, corners, square.codes, paint)
 
     def line(self, points: ArrayLike, colour: str, width: float = 0.5) -> None:
         self.shape(Path(points), Paint(line=colour, width=width))
@@ -117,9 +118,9 @@ class Canvas:
         """
         x, y = at
         as_written = is_latin("".join(lines))
+        share_before = _SHARE_BEFORE[align] - self.mirrored
         for line in lines:
-            width = style.width(line)
-            left = x - width * (_SHARE_BEFORE[align] - self.mirrored)
+            left = x - style.width(line) * share_before if share_before else x
             shown = line if as_written else self.language.directed(line)
             where = (left, y + style.size)
             self._add(_text, shown, where, style, halo)

@@ -52,7 +52,9 @@ def geounit_notes(
         side = length_text(mapped.area.square_m, language)
         note = language.text("Figures are for squares of {side}.", side=side)
         return [note] if theme and theme.level == "geounit" else []
-    table = scenario.geounits[shapely.is_missing(mapped.area.shapes)]
+    if not (unmapped := shapely.is_missing(mapped.area.shapes)).any():
+        return []
+    table = scenario.geounits[unmapped]
     if not (buildings := table["buildings"].sum()):
         return []
     count = buildings_text(buildings, language)

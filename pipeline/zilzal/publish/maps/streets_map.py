@@ -22,7 +22,12 @@ from zilzal.publish.maps.mapped_results import MappedResults
 from zilzal.publish.maps.notes import source_notes
 from zilzal.publish.maps.theme_map import geounit_values
 from zilzal.publish.presentation.class_breaks import NO_DATA, Classes, range_labels
-from zilzal.publish.presentation.context_symbols import OPEN_SPACE, OPEN_SPACE_FILL, local_names
+from zilzal.publish.presentation.context_symbols import (
+    OPEN_SPACE,
+    OPEN_SPACE_FILL,
+    local_names,
+    localised,
+)
 from zilzal.publish.presentation.ranges import value_text
 from zilzal.publish.presentation.themes import Theme
 from zilzal.publish.presentation.wording import scenario_caption
@@ -241,7 +246,7 @@ def _badge(canvas: Canvas, number: int, at: Any, style: Style) -> None:
 def _list_stretches(side: Canvas, mapped: MappedResults, first: pd.DataFrame, style: Style) -> None:
     """Each one's name, and under it, if there is room, its geounit and the residents it frees."""
     language, area, roads = side.language, mapped.area, mapped.results.context["roads"]
-    names = dict(zip(roads["name"], local_names(roads, language), strict=True))
+    first = first.assign(name=localised(first["name"], roads, language))
     geounits = dict(zip(area.ids, area.names, strict=True)) if area.square_m is None else {}
     heading = language.text("Streets to clear first")
     top = side.write(heading, -style.size * 0.2, replace(style, bold=True)) + style.size * 0.5
@@ -250,7 +255,7 @@ def _list_stretches(side: Canvas, mapped: MappedResults, first: pd.DataFrame, st
     text = side.part(style.size * 2.1, 0, side.width - style.size * 2.1, side.height)
     for number, row in enumerate(first.to_dict("records"), 1):
         _badge(side, number, (style.size * 0.8, top + style.size * 0.68), style)
-        name = names[row["name"]] if pd.notna(row["name"]) else language.text("Unnamed street")
+        name = row["name"] if pd.notna(row["name"]) else language.text("Unnamed street")
         count = value_text(row["residents_reconnected"], "residents_reconnected", language)
         details = [language.text("Residents reconnected: {count}", count=count)]
         if place := geounits.get(row["geounit"]):

@@ -49,8 +49,8 @@ def theme_map(canvas: Canvas, mapped: MappedResults, scenario_id: str, theme: Th
         return
     of_study = theme.id in STUDY_THEMES
     extent = area.extent if of_study else area.extent_of([scenario_id])
-    measured = mapped.results.vs30_readings.reindex(columns=["lon", "lat", "vs30"]).dropna()
     if theme.id == "vs30":
+        measured = mapped.results.vs30_readings.reindex(columns=["lon", "lat", "vs30"]).dropna()
         extent = extent.widened(area.plane.project(measured["lon"], measured["lat"]), times=2)
     layout = Layout(canvas, [*_notes(mapped, scenario, theme), *background_notes(mapped, extent)])
     frame, style = layout.frame(area, extent), layout.name_style
@@ -95,7 +95,7 @@ def colour_theme(
 def geounit_values(scenario: ScenarioResult, column: str) -> Floats:
     """NaN where a geounit has no figure."""
     table = scenario.geounits
-    return np.asarray(table[column].astype(float) if column in table else [np.nan] * len(table))
+    return np.array(table[column] if column in table else [np.nan] * len(table), float)
 
 
 def _notes(mapped: MappedResults, scenario: ScenarioResult, theme: Theme) -> list[str]:

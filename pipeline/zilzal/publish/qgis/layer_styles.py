@@ -1,6 +1,7 @@
 """How each layer looks in QGIS, and the GeoPackage's `layer_styles` table that says so."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from xml.etree.ElementTree import Element
 
 import pyarrow as pa
@@ -27,6 +28,8 @@ class LayerStyles:
 
     def __init__(self, results: Results, look: Look) -> None:
         self._results, self._look = results, look
+        self._alias = cache(lambda column: node("alias", field=column, name=look.label(column)))
+        """Many layers have the same columns, and share their elements."""
 
     def default(self, layer: Layer) -> list[Element]:
         """The style that a layer opens with."""
@@ -110,15 +113,15 @@ class LayerStyles:
     def fields(self, columns: Sequence[str], joined: dict[str, str] | None = None) -> list[Element]:
         """Aliases for the columns and any `joined` ones, and words for their coded values."""
         language, states = self._look.language, self._look.states
-        names = {column: self._look.label(column) for column in columns} | (joined or {})
-        aliases = (node("alias", field=column, name=name) for column, name in names.items())
+        aliases = {column: self._alias(column) for column in columns}
+        aliases |= {c: node("alias", field=c, name=name) for c, name in (joined or {}).items()}
         # Elsewhere, a column named `kind` or `severity` is the user's own.
         ours = ["kind", "severity"] if "remedy" in columns else ["unassessed_reason"]
         ours += ["item"] if "amount_likely_low" in columns else []
         words = {column: code_labels(column, language) for column in ours}
         words["likeliest_state"] = dict(zip(states.values, states.labels, strict=True))
         coded = (node("field", _value_map(words[c]), name=c) for c in words if c in columns)
-        return [node("fieldConfiguration", *coded), node("aliases", *aliases)]
+        return [node("fieldConfiguration", *coded), node("aliases", *aliases.values())]
 
 
 def _rules(theme: Theme | None, symbol: Callable[[str], Symbol]) -> list[Rule]:

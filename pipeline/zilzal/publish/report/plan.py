@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+import pandas as pd
+
 from zilzal.base.arrays import records
 from zilzal.messages.message import N_
 from zilzal.publish.maps.streets_map import has_streets_map, streets_map
-from zilzal.publish.presentation.context_symbols import local_names
+from zilzal.publish.presentation.context_symbols import localised
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import (
     Row,
@@ -208,10 +210,10 @@ def shelter_table(subject: Subject, most: int) -> Iterator[Block]:
     served = scenario.geounits[scenario.geounits["id"].isin(sites["geounit"])]
     if not (rows := first_ranked(served, most)):
         return
-    names, lists = _local_names(subject, "open_spaces"), []
+    sites, lists = _named(subject, sites, "site", "open_spaces"), []
     for row in rows:
         nearest = records(sites[sites["geounit"] == row["id"]])
-        lists.append(language.join((_site(site, names, language) for site in nearest), ";"))
+        lists.append(language.join((_site(site, language) for site in nearest), ";"))
     columns = [Column(subject.label("geounit"), _names(subject, [r["id"] for r in rows]), True)]
     if subject.gives_homeless and share is not None:
         people = [figure_text(share * row["homeless"], language) for row in rows]
@@ -220,9 +222,9 @@ def shelter_table(subject: Subject, most: int) -> Iterator[Block]:
     yield table([*columns, Column(title, lists, prose=True)])
 
 
-def _site(site: Row, names: dict[str, str], language: Language) -> str:
+def _site(site: Row, language: Language) -> str:
     """One with no name is given by its place."""
-    name = names.get(site["site"]) or language.text(
+    name = site["site"] or language.text(
         "at latitude {lat}, longitude {lon}",
         lat=language.number(site["lat"], 4),
         lon=language.number(site["lon"], 4),
@@ -235,12 +237,11 @@ def _site(site: Row, names: dict[str, str], language: Language) -> str:
     )
 
 
-def _local_names(subject: Subject, layer: str) -> dict[str, str]:
-    """A context layer's names in the reader's language, by the name that the results give."""
-    features = subject.results.context[layer].dropna(subset="name")
-    names = local_names(features, subject.language)
-    pairs = zip(features["name"], names, strict=True)
-    return {name: shorten(local, LONGEST_NAME) for name, local in pairs}
+def _named(subject: Subject, rows: pd.DataFrame, column: str, layer: str) -> pd.DataFrame:
+    """With a context layer's names shortened, in the reader's language. No name is empty text."""
+    names = localised(rows[column], subject.results.context[layer], subject.language)
+    short = [shorten(name, LONGEST_NAME) if pd.notna(name) else "" for name in names]
+    return rows.assign(**{column: short})
 
 
 def streets_said(subject: Subject) -> Iterator[str]:
@@ -272,9 +273,9 @@ def streets_tables(subject: Subject, most: int) -> list[Block]:
     language, scenario, tables = subject.language, subject.scenario, []
     if scenario.streets is None:
         return []
-    if rows := first_ranked(scenario.streets, most, "clearing_rank"):
-        local, unnamed = _local_names(subject, "roads"), language.text("Unnamed street")
-        names = [local.get(row["name"], unnamed) for row in rows]
+    ranked = _named(subject, scenario.streets.dropna(subset="clearing_rank"), "name", "roads")
+    if rows := first_ranked(ranked, most, "clearing_rank"):
+        names = [row["name"] or language.text("Unnamed street") for row in rows]
         ranks = [language.number(row["clearing_rank"]) for row in rows]
         chances = [chance_text(row["p_blocked"], language) for row in rows]
         columns = [Column("", ranks), Column(language.text("Street to clear"), names, prose=True)]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.colors import to_rgba_array
+from matplotlib.path import Path
 from numpy.typing import ArrayLike
 from PIL import Image
 
@@ -61,10 +62,14 @@ class Frame:
 
     def polygons(self, shapes: Any, paint: Paint, *, small: bool = False) -> None:
         """Shapes in canvas points, as one path. No label takes its ink from `small` ones."""
-        if len(shapes) and len(path := polygon_path(shapes)):
-            self.canvas.shape(path, paint)
-            if paint.fill and not small:
-                self.backdrop.fill(path, paint.fill, paint.opacity)
+        if len(shapes):
+            self.path(polygon_path(shapes), paint, small=small)
+
+    def path(self, path: Path, paint: Paint, *, small: bool = False) -> None:
+        """As `polygons`, for a path that the view already holds."""
+        self.canvas.shape(path, paint)
+        if len(path) and paint.fill and not small:
+            self.backdrop.fill(path, paint.fill, paint.opacity)
 
     @property
     def boundary_width(self) -> float:
@@ -80,10 +85,10 @@ class Frame:
         A white `casing` keeps the lines visible over dark colours.
         """
         if casing:
-            self.polygons(self.view.outlines, Paint(None, "#ffffff", 3 * self.boundary_width))
+            self.path(self.view.outline_path, Paint(None, "#ffffff", 3 * self.boundary_width))
         fill = fill if self.opacity == 1 else None
         outline = self.area.colours.outline
-        self.polygons(self.view.outlines, Paint(fill, outline, self.boundary_width))
+        self.path(self.view.outline_path, Paint(fill, outline, self.boundary_width))
 
     def basemap(self) -> None:
         basemap = self.area.basemap(self.extent)

@@ -1,5 +1,9 @@
 """A coarse picture of the colours behind the labels, from which each chooses dark or white ink."""
 
+from bisect import bisect
+from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -11,11 +15,16 @@ from zilzal.base.arrays import Floats
 
 _CELL_POINTS = 2
 _DARK_BELOW = 135
-_GREY = (0.299, 0.587, 0.114)
 
 
+def _grey(colour: Sequence[float]) -> float:
+    red, green, blue = colour
+    return 0.299 * red + 0.587 * green + 0.114 * blue
+
+
+@cache
 def is_dark(colour: str) -> bool:
-    return bool(np.dot(to_rgb(colour), _GREY) * 255 < _DARK_BELOW)
+    return _grey(to_rgb(colour)) * 255 < _DARK_BELOW
 
 
 class Backdrop:
@@ -23,7 +32,6 @@ class Backdrop:
         self._size = (int(width / _CELL_POINTS) + 1, int(height / _CELL_POINTS) + 1)
         self._picture = Image.new("RGB", self._size, "white")
         self._crowded = np.zeros(self._size[::-1], bool)
-        self._pixels: Any = None
 
     def fill(self, path: Path, colour: str, opacity: float) -> None:
         """A path whose holes follow their polygon, and turn the other way."""
@@ -35,13 +43,12 @@ class Backdrop:
         areas, rings = np.add.reduceat(turns, starts), np.split(points, starts[1:])
         for index in np.argsort(-np.abs(areas)):
             pen.polygon(rings[index].ravel().tolist(), round(255 * opacity) * int(areas[index] > 0))
-        self._picture.paste(colour, mask=mask)
-        self._pixels = None
+        if box := mask.getbbox():
+            self._picture.paste(colour, box, mask.crop(box))
 
     def image(self, pixels: Any) -> None:
         picture = Image.fromarray(pixels).resize(self._size, Image.Resampling.NEAREST)
         self._picture.paste(picture, mask=picture)
-        self._pixels = None
 
     def crowd(self, points: Floats) -> None:
         """Where small symbols would muddle a label."""
@@ -50,15 +57,16 @@ class Backdrop:
 
     def colour(self, box: Floats) -> str | None:
         """The main colour in a box. None where it is crowded, or partly dark and partly light."""
-        if self._pixels is None:
-            self._pixels = np.asarray(self._picture)
-        left, top, right, bottom = (max(int(edge / _CELL_POINTS), 0) for edge in box)
-        window = np.s_[top : bottom + 1, left : right + 1]
-        colours = self._pixels[window].reshape(-1, 3)
-        greys = colours @ _GREY
-        if not len(greys) or self._crowded[window].any():
+        left, top, right, bottom = (max(int(edge / _CELL_POINTS), 0) for edge in box.tolist())
+        crowded = self._crowded[top : bottom + 1, left : right + 1]
+        if not crowded.size or crowded.any():
             return None
-        middle = np.argsort(greys, kind="stable")[len(greys) // 2]
-        if (np.abs(greys - greys[middle]) > 45).mean() > 0.15:
-            return None
-        return f"#{colours[middle].tobytes().hex()}"
+        rows, columns = crowded.shape
+        found: Any = self._picture.crop((left, top, left + columns, top + rows)).getcolors(
+            crowded.size
+        )
+        shades = sorted((_grey(colour), colour, count) for count, colour in found)
+        counted = list(accumulate(count for *_, count in shades))
+        median, colour, _ = shades[bisect(counted, crowded.size // 2)]
+        unlike = sum(count for grey, _, count in shades if abs(grey - median) > 45)
+        return None if unlike / crowded.size > 0.15 else f"#{bytes(colour).hex()}"

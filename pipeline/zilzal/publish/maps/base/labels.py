@@ -74,13 +74,14 @@ class Labels:
         self._taken = np.vstack([self._taken, boxes])
 
     def _free(self, boxes: Floats, margin: float = 0) -> np.ndarray:
-        boxes = np.reshape(boxes, (-1, 4))
+        boxes = boxes.reshape(-1, 4)
         low, high = boxes[:, :2], boxes[:, 2:]
         within = (low >= 1) & (high <= (self._canvas.width - 1, self._canvas.height - 1))
-        meets = (self._taken[:, :2] < high[:, None] + margin) & (
-            self._taken[:, 2:] > low[:, None] - margin
-        )
-        return np.asarray(within.all(axis=1) & ~np.asarray(meets.all(axis=2)).any(axis=1))
+        left, top, right, bottom = self._taken.T
+        low, high = low - margin, high + margin
+        across = (left < high[:, :1]) & (right > low[:, :1])
+        meets = across & (top < high[:, 1:]) & (bottom > low[:, 1:])
+        return np.asarray(within.all(axis=1) & ~meets.any(axis=1))
 
     def inside(
         self, name: str, figure: str, style: Style, anchor: Floats, shape: shapely.Geometry = None
@@ -156,7 +157,7 @@ class Labels:
         if not self._free(boxes).all():
             return False
         first, ground, last = (
-            self._backdrop.colour(np.tile(at, 2)) or "#ffffff"
+            self._backdrop.colour(np.array([*at, *at])) or "#ffffff"
             for at in (points[0], middle, points[-1])
         )
         if above and not is_dark(first) == is_dark(ground) == is_dark(last):
@@ -183,6 +184,7 @@ class Labels:
             canvas.lines([label.figure], (middle, top), bold, "centre", halo=halo)
 
 
+@lru_cache(maxsize=5000)
 def _inked(style: Style, ground: str) -> Style:
     if is_dark(ground):
         return replace(style, colour="#ffffff")

@@ -9,18 +9,22 @@ import shapely
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
+from zilzal.hazard.shaking import RuptureOutline
 from zilzal.publish.drawing.canvas import Canvas, Marker, Paint
 from zilzal.publish.drawing.legend import Entry
 from zilzal.publish.drawing.lettering import GREY, INK, Style
+from zilzal.publish.drawing.picture import Picture
 from zilzal.publish.maps.base.background import draw_ground
 from zilzal.publish.maps.base.frame import Frame, fault_points
 from zilzal.publish.maps.base.names import name_towns
 from zilzal.publish.maps.base.plane import Extent, Plane
+from zilzal.publish.maps.base.study_area import StudyArea
 from zilzal.publish.presentation.language import Language
 
 _LEAST_LOCATOR_SPAN_M = 70_000
 _FRAME = "#d7191c"
 _STUDY_AREA = "#b4bdc7"
+_NO_PICTURE = Picture(0, 0)
 
 
 def length_text(metres: float, language: Language) -> str:
@@ -58,11 +62,22 @@ def scale_and_north(canvas: Canvas, frame: Frame, style: Style) -> None:
 
 def locate(canvas: Canvas, main: Frame, style: Style) -> list[Entry]:
     """The study area, the map's frame and the faults, among the coast and the towns."""
-    area, faults, language = main.area, main.faults, canvas.language
+    unattached = replace(canvas, picture=_NO_PICTURE)
+    picture, entries = _locator(unattached, main.area, main.shown, tuple(main.faults), style)
+    canvas.picture.marks += picture.marks
+    return list(entries)
+
+
+@lru_cache(maxsize=8)
+def _locator(
+    place: Canvas, area: StudyArea, shown: Extent, faults: tuple[RuptureOutline, ...], style: Style
+) -> tuple[Picture, list[Entry]]:
+    """On a picture of its own, because a scenario's maps share it."""
+    canvas, language = replace(place, picture=Picture(0, 0)), place.language
     points = [part for fault in faults for part in fault_points(area.plane, fault)]
-    extent = Extent.around(area.extent.bounds, main.shown.bounds, *points)
-    span = max(_LEAST_LOCATOR_SPAN_M, min(main.shown.span * 2, extent.span + 100_000))
-    if main.shown.span < area.extent.span / 2:
+    extent = Extent.around(area.extent.bounds, shown.bounds, *points)
+    span = max(_LEAST_LOCATOR_SPAN_M, min(shown.span * 2, extent.span + 100_000))
+    if shown.span < area.extent.span / 2:
         # A close view is found within the study area, not within its region.
         extent, span = area.extent, 0
     extent = extent.sized(max(extent.width, span), max(extent.height, span * 0.7))
@@ -72,7 +87,7 @@ def locate(canvas: Canvas, main: Frame, style: Style) -> list[Entry]:
     roomy = len(faults) == 1 and canvas.width > 140
     for fault in faults:
         frame.fault(fault, plane=roomy)
-    corners = frame.place(main.shown.outline())
+    corners = frame.place(shown.outline())
     symbol = Marker("s", style.size, "none", _FRAME, 1)
     if np.ptp(corners, axis=0).max() < 5:
         frame.canvas.markers(corners.mean(axis=0), replace(symbol, size=5))
@@ -87,7 +102,8 @@ def locate(canvas: Canvas, main: Frame, style: Style) -> list[Entry]:
             frame.labels.point(name, replace(lettering, bold=True), middle, None)
     name_towns(frame, lettering, most=int(np.clip(canvas.height / 28, 2, 5)))
     frame.border()
-    return [Entry(symbol, language.text("Area of the map")), *dict.fromkeys(frame.legend.entries)]
+    own = Entry(symbol, language.text("Area of the map"))
+    return canvas.picture, [own, *dict.fromkeys(frame.legend.entries)]
 
 
 def coordinates(frame: Frame, style: Style) -> None:
