@@ -201,10 +201,9 @@ def _read_typologies(
 def _add_to_facts(rows: pd.DataFrame, facts: Facts) -> None:
     facts.rows += len(rows)
     facts.columns = rows.columns.tolist()
-    places = rows[["lon", "lat"]]
-    home = places[~rows["_stray"]]
-    facts.bounds = _union([facts.bounds, (*places.min(), *places.max())])
-    facts.home = _union([facts.home, (*home.min(), *home.max())])
+    lon, lat, home = rows["lon"], rows["lat"], ~rows["_stray"].to_numpy()
+    facts.bounds = _widened(facts.bounds, lon, lat)
+    facts.home = _widened(facts.home, lon[home], lat[home])
     for role in AMOUNTS:
         if role in rows and rows[role].notna().any():
             facts.totals[role] = facts.totals.get(role, 0.0) + float(rows[role].sum())
@@ -262,6 +261,10 @@ def _all_units(geounits: gpd.GeoDataFrame | None, ids: list[str]) -> pd.DataFram
     given = pd.DataFrame(geounits.to_wkb())
     units = pd.concat([given, units.iloc[len(given) :]], ignore_index=True)
     return units.assign(geometry=units["geometry"].astype(object).where(pd.notna, None))
+
+
+def _widened(bounds: Bounds | None, lon: pd.Series, lat: pd.Series) -> Bounds | None:
+    return _union([bounds, (lon.min(), lat.min(), lon.max(), lat.max())])
 
 
 def _union(boxes: Iterable[Iterable[float] | None]) -> Bounds | None:

@@ -24,6 +24,8 @@ _VERSION = "1.3"
 _SETTINGS = {
     # The index is written in no order, and SQLite's own 2 MB would page it in and out.
     "OGR_SQLITE_CACHE": "128",
+    # A page of SQLite's own 4 kB holds a few buildings, and each is a call to the system.
+    "OGR_SQLITE_PRAGMA": "page_size=16384",
     # The file is opened again for each layer, and each time would pay for these two.
     "OGR_SQLITE_SYNCHRONOUS": "OFF",
     "SPATIALITE_LOAD": "NO",
