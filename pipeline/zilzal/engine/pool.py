@@ -53,7 +53,7 @@ class Pool:
         take_stock()
         for future, write in self._queue.items():
             if future.cancel():
-                found[future] = write(self._folder)
+                found[future] = _write(write, self._folder)
                 take_stock()
         for _ in as_completed(self._queue.keys() - found.keys()):
             take_stock()
@@ -67,7 +67,7 @@ class Pool:
 @contextmanager
 def thread_pool(folder: Path, jobs: int) -> Iterator[Pool]:
     """For data files: Arrow writes without the interpreter's lock, though pyogrio holds it."""
-    with closing(Pool(folder, jobs - 1, lambda write: write(folder))) as pool:
+    with closing(Pool(folder, jobs - 1, lambda write: _write(write, folder))) as pool:
         yield pool
 
 
@@ -76,11 +76,10 @@ def process_pool(folder: Path, jobs: int) -> Iterator[Pool]:
     """For drawing, which holds that lock. Loky's workers need no `__main__` guard in a script."""
     from loky import ProcessPoolExecutor
 
-    # What reading and computing have freed goes back to the system, for the workers to use.
-    pa.default_memory_pool().release_unused()
+    _release_memory()
     workers, others = min(jobs, MAX_PROCESSES) - 1, set(threading.enumerate())
     processes = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),))
-    pool = Pool(folder, workers, lambda write: processes.submit(write, folder).result())
+    pool = Pool(folder, workers, lambda write: processes.submit(_write, write, folder).result())
     try:
         yield pool
     except BrokenExecutor:
@@ -93,6 +92,17 @@ def process_pool(folder: Path, jobs: int) -> Iterator[Pool]:
         for thread in set(threading.enumerate()) - others:
             if thread.name in _LOKY_THREADS:
                 thread.join(1)
+
+
+def _write(write: Writer, folder: Path) -> Warnings:
+    warnings = write(folder)
+    _release_memory()
+    return warnings
+
+
+def _release_memory() -> None:
+    """What this process has freed goes back to the system, for the others to use."""
+    pa.default_memory_pool().release_unused()
 
 
 def _start_worker(parent: int) -> None:
