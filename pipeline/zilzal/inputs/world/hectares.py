@@ -37,4 +37,5 @@ class Hectares:
         self._communes = np.insert(self._communes, at[new], found)
         is_first = np.zeros(len(cell), dtype=bool)
         is_first[firsts] = True
-        return np.asarray(cell), self._communes[np.searchsorted(self._keys, keys)][of_row], is_first
+        communes = self._communes[np.searchsorted(self._keys, keys)].astype(np.intp)
+        return np.asarray(cell), communes[of_row], is_first
