@@ -14,7 +14,7 @@ from zilzal.engine.bulletins import issue_bulletin
 from zilzal.engine.computing import compute_pending, examine_pending
 from zilzal.engine.loading import Loaded, idle_tables, load, load_town
 from zilzal.engine.progress import Progress
-from zilzal.engine.publishing import publish
+from zilzal.engine.publishing import output_pool, publish
 from zilzal.engine.request import Request
 from zilzal.engine.store.cache import Cache, read_arrow
 from zilzal.engine.store.fingerprints import Fingerprints, digest_of, drawing_digest
@@ -65,17 +65,20 @@ def update(
             why = _why(request, parts, before, msg("its stored copy is missing or damaged"))
             progress.say(msg("{stage}: to compute ({why})", stage=stage, why=why))
 
-    results = _load_and_compute(study, cache, neighbours, progress, request.jobs, request.scheduler)
-    results = named_in(results, request.lang)
+    with output_pool(study, request, folder.staged) as pool:
+        results = _load_and_compute(
+            study, cache, neighbours, progress, request.jobs, request.scheduler
+        )
+        results = named_in(results, request.lang)
 
-    first: dict[str, str] = {}
-    if study.bulletin and request.maps:
-        first = issue_bulletin(results, request.lang, folder, last, progress)
-        last = Record.read(folder.path)
+        first: dict[str, str] = {}
+        if study.bulletin and request.maps:
+            first = issue_bulletin(results, request.lang, folder, last, progress)
+            last = Record.read(folder.path)
 
-    why = _why(request, wanted.key, last.key, msg("some are missing or altered"))
-    progress.say(msg("outputs: to write ({why})", why=why))
-    warnings = publish(results, request, folder.staged, folder.private / "pictures", progress)
+        why = _why(request, wanted.key, last.key, msg("some are missing or altered"))
+        progress.say(msg("outputs: to write ({why})", why=why))
+        warnings = publish(results, request, pool, folder.private / "pictures", progress)
     is_complete, maps = not warnings, "" if warnings else wanted.maps
     replacement = Replacement(folder, last)
     replacement.spare(first)

@@ -1,11 +1,15 @@
 """The last stage: every output written to a staging folder, on as many cores as are given."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
-from zilzal.engine.pool import Writer, process_pool, thread_pool
+import pyarrow as pa
+
+from zilzal.engine.pool import MAX_PROCESSES, Pool, Writer, process_pool, thread_pool
 from zilzal.engine.progress import Progress
 from zilzal.engine.request import Request
 from zilzal.engine.store.fingerprints import computing_digest, drawing_digest
@@ -20,30 +24,47 @@ from zilzal.publish.presentation.themes import Look, make_look
 from zilzal.publish.qgis.project import write_project
 from zilzal.publish.web.page import write_page
 from zilzal.results.model import Results
+from zilzal.study.model import Study
 
 DATA = (write_geopackage, write_workbook, write_rasters)
 SCREEN = (write_page, write_project)
 """Left out by --no-maps, as the maps and the report are."""
+_SLOW_TO_LOAD = ("zilzal.publish.sheets", "matplotlib.backends.backend_pdf", "rasterio.warp")
+
+
+@contextmanager
+def output_pool(study: Study, request: Request, staged: Path) -> Iterator[Pool]:
+    """The pool that writes under `staged`. Its workers load their libraries while a run computes.
+
+    A bulletin waits for no other output, so there they start after it.
+    """
+    in_processes = request.maps and request.jobs > 1
+    with (process_pool if in_processes else thread_pool)(staged, request.jobs) as pool:
+        if in_processes and not study.bulletin:
+            pool.submit([_load_libraries] * (min(request.jobs, MAX_PROCESSES) - 1))
+        yield pool
+
+
+def _load_libraries(_: Path) -> None:
+    for module in _SLOW_TO_LOAD:
+        import_module(module)
 
 
 def publish(
-    results: Results, request: Request, staged: Path, cache_folder: Path, progress: Progress
+    results: Results, request: Request, pool: Pool, cache_folder: Path, progress: Progress
 ) -> list[Problem]:
-    """Write every output under `staged`. Returns their warnings.
+    """Write every output through the `output_pool`. Returns their warnings.
 
     `cache_folder` holds rendered pictures and basemap tiles from one run to the next.
     """
     results = _in_language(results, request.lang)
     look = make_look(results, request.lang, request.basemap if request.maps else None)
     if not request.maps:
-        with thread_pool(staged, request.jobs) as pool:
-            return pool.write(data_writers(results, look), progress)
-    pool_of = process_pool if request.jobs > 1 else thread_pool
+        return pool.write(data_writers(results, look), progress)
+    # What reading and computing have freed goes back to the system, for the workers to use.
+    pa.default_memory_pool().release_unused()
     version = computing_digest()[:8] + drawing_digest()[:8]
-    with (
-        open_cache(cache_folder, version, empty=request.force) as cache,
-        pool_of(staged, request.jobs) as pool,
-    ):
+    with open_cache(cache_folder, version, empty=request.force) as cache:
         pool.submit(data_writers(results, look))
         pool.submit(partial(write, results, look) for write in SCREEN)
         drawings, warnings = _drawings(results, look, cache)
