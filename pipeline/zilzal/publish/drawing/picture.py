@@ -92,9 +92,11 @@ class Picture:
 
 def default_style() -> Any:
     """For drawing and rendering: the user's own matplotlibrc must not change a map."""
-    now, default = matplotlib.rcParams, matplotlib.rcParamsDefault
-    is_default = all(now[name] == default[name] for name in default if name != "backend")
-    return nullcontext() if is_default else matplotlib.style.context("default")
+    now, default = (
+        {**dict(dict.items(settings)), "backend": None}
+        for settings in (matplotlib.rcParams, matplotlib.rcParamsDefault)
+    )
+    return nullcontext() if now == default else matplotlib.style.context("default")
 
 
 def _png(figure: Figure) -> bytes:
