@@ -42,6 +42,9 @@ def write_workbook(results: Results, look: Look, folder: Path) -> list[Problem]:
         writer.briefing()
         for name, table in tables.items():
             writer.table(name, table.iloc[:MOST_ROWS])
+    # A workbook and its sheets refer to each other, so their cells would outlive this function.
+    for sheet in workbook.worksheets():
+        sheet.table.clear()
     (folder / FILE).write_bytes(content.getvalue())
     cut = (name for name, table in tables.items() if len(table) > MOST_ROWS)
     said = (
