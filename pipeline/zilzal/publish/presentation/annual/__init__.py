@@ -1,0 +1,1 @@
+"""The words and themes of annual risk, which every output shares."""

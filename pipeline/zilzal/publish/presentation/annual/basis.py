@@ -1,0 +1,35 @@
+"""What the annual figures rest on, and how far to trust them."""
+
+from zilzal.messages.message import N_
+from zilzal.publish.presentation.language import Language
+from zilzal.results.annual import AnnualResult
+
+_BASES = {
+    "scenarios": N_("From the yearly rates of the study's scenarios"),
+    "sources": N_("From the study's model of earthquake sources"),
+    "indicative": N_("From the indicative model of Algeria's earthquakes"),
+}
+
+
+def basis_name(annual: AnnualResult, language: Language) -> str:
+    """Where the earthquakes' rates come from, as a subtitle."""
+    return language.text(_BASES[annual.basis])
+
+
+def basis_notes(annual: AnnualResult | None, language: Language) -> list[str]:
+    """What every page, sheet and layer with an annual figure must say. Often nothing."""
+    if annual is None or annual.basis == "sources":
+        return []
+    if annual.basis == "scenarios":
+        return [
+            language.text(
+                "The annual figures count only the study's scenarios: every other earthquake "
+                "would add to them."
+            )
+        ]
+    return [
+        language.text(
+            "The annual figures rest on an indicative model of Algeria's earthquakes, which is "
+            "good to a factor of two at best, and probably low."
+        )
+    ]
