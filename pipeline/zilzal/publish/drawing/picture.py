@@ -3,15 +3,15 @@
 import hashlib
 import io
 import zlib
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
@@ -75,17 +75,25 @@ class Picture:
         figure.add_artist(_Marks(self))
         return figure
 
-    def png(self) -> bytes:
+    @contextmanager
+    def _figure_to_save(self) -> Iterator[Figure]:
+        """A figure refers to itself, so unless it is cleared it keeps the marks in memory."""
         with default_style():
-            return _png(self.figure())
+            figure = self.figure()
+            yield figure
+            figure.clear()
+
+    def png(self) -> bytes:
+        with self._figure_to_save() as figure:
+            return _png(figure)
 
     def pdf(self) -> bytes:
         """It holds no date, so the same picture gives the same bytes."""
         from matplotlib.backends.backend_pdf import FigureCanvasPdf
 
         file, metadata = io.BytesIO(), {"Title": self.title, "CreationDate": None}
-        with default_style():
-            canvas: Any = FigureCanvasPdf(self.figure())
+        with self._figure_to_save() as figure:
+            canvas: Any = FigureCanvasPdf(figure)
             canvas.print_pdf(file, metadata=metadata)
         return file.getvalue()
 
@@ -100,9 +108,11 @@ def default_style() -> Any:
 
 
 def _png(figure: Figure) -> bytes:
-    canvas: Any = FigureCanvasAgg(figure)
-    canvas.draw()
-    image = Image.frombytes("RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX")
+    """With no canvas, which would keep the pixels for as long as the figure lives."""
+    width, height = figure.canvas.get_width_height()
+    renderer: Any = RendererAgg(width, height, figure.dpi)
+    figure.draw(renderer)
+    image = Image.frombytes("RGB", (width, height), renderer.buffer_rgba(), "raw", "RGBX")
     file, dots = io.BytesIO(), (figure.dpi, figure.dpi)
     image.save(file, "png", dpi=dots, compress_level=1, compress_type=zlib.Z_RLE)
     return file.getvalue()
