@@ -15,6 +15,7 @@ from zilzal.messages.message import N_
 TIME_NAMES = {"night": N_("at night"), "day": N_("by day"), "commute": N_("at commuting time")}
 BUILDINGS, PEOPLE, MONEY = N_("Number of buildings"), N_("Number of people"), N_("Cost")
 """Units with rules: buildings and people come whole, and money takes the study's currency."""
+BUILDINGS_A_YEAR, PEOPLE_A_YEAR = N_("Buildings a year"), N_("People a year")
 
 
 class Shown(Flag):
@@ -30,9 +31,12 @@ class Shown(Flag):
     ATLAS = auto()  # the field atlas's table by typology
     INSPECTED = auto()  # the report's table of before and after the inspections
     SCREEN = auto()  # after the totals, in the workbook's first sheet and the web map alone
+    ANNUAL = auto()  # every table of annual risk. These figures are in no scenario's results
 
 
-TOTALS, KEY, NEEDS, COSTS, BY_GEOUNIT, BY_TYPOLOGY, BY_BRANCH, ATLAS, INSPECTED, SCREEN = Shown
+TOTALS, KEY, NEEDS, COSTS, BY_GEOUNIT, BY_TYPOLOGY, BY_BRANCH, ATLAS, INSPECTED, SCREEN, ANNUAL = (
+    Shown
+)
 _NOWHERE, _BREAKDOWNS = Shown(0), BY_GEOUNIT | BY_TYPOLOGY | BY_BRANCH
 
 
@@ -80,7 +84,8 @@ class Figure:
     @property
     def is_rate(self) -> bool:
         """Whether it is a share or a ratio, which does not add up over geounits."""
-        return self.rounding in ("percent", "chance", "fine")
+        counts = self.unit in (BUILDINGS_A_YEAR, PEOPLE_A_YEAR)
+        return self.rounding in ("percent", "chance", "fine") and not counts
 
     def columns(self, times: Iterable[str] = TIME_NAMES) -> list[str]:
         return [f"{self.column}_{time}" for time in times] if self.timed else [self.column]
@@ -201,6 +206,39 @@ _ROWS = (
     Figure("mdr_std_pct", N_("Standard deviation of the damage ratio (%)"), rounding="percent"),
     Figure("harm_share_pct", N_("Share of the harm (%)"), rounding="percent"),
     Figure("p_unusable", N_("Chance of being unusable"), rounding="chance"),
+    # An average year.
+    Figure(
+        "annual_deaths", N_("Deaths a year"), PEOPLE_A_YEAR, "fine", shown=ANNUAL,
+        map=Map("annual_deaths", N_("Deaths in an average year"), "people", in_report=True),
+    ),
+    Figure(
+        "annual_homeless", N_("People made homeless a year"), PEOPLE_A_YEAR, "fine", shown=ANNUAL,
+        map=Map("annual_homeless", N_("People made homeless in an average year"), "people"),
+    ),
+    Figure(
+        "annual_collapsed", N_("Collapses a year"), BUILDINGS_A_YEAR, "fine", shown=ANNUAL,
+        map=Map("annual_collapsed", N_("Collapses in an average year"), "damage"),
+    ),
+    Figure(
+        "annual_loss", N_("Repair cost a year"), MONEY, shown=ANNUAL,
+        map=Map("annual_loss", N_("Repair cost in an average year"), "material", in_report=True),
+    ),
+    Figure(
+        "annual_loss_pct", N_("Repair cost a year (% of value)"),
+        N_("% of replacement cost, a year"), "fine", shown=ANNUAL,
+        map=Map("annual_loss_rate", N_("Share of value lost in an average year"), "damage"),
+    ),
+    Figure(
+        "annual_deaths_per_100k", N_("Deaths a year per 100,000 residents"),
+        N_("Deaths a year per 100,000 residents"), "fine", shown=ANNUAL,
+        map=Map("annual_deaths_rate", N_("Death rate in an average year"), "people"),
+    ),
+    Figure("annual_rate", N_("Times a year"), rounding="fine"),
+    Figure("return_period_years", N_("Return period (years)"), rounding=0),
+    Figure("deaths_share_pct", N_("Share of the annual deaths (%)"), rounding="percent"),
+    Figure("homeless_share_pct", N_("Share of the annual homeless (%)"), rounding="percent"),
+    Figure("collapsed_share_pct", N_("Share of the annual collapses (%)"), rounding="percent"),
+    Figure("loss_share_pct", N_("Share of the annual repair cost (%)"), rounding="percent"),
     # Counts of the inventory and of the inspections.
     Figure("count", N_("Number"), rounding=0),
     Figure("buildings", N_("Buildings"), rounding=0),
@@ -232,6 +270,10 @@ _ROWS = (
     Figure("loss_avoided", N_("Repair cost avoided"), MONEY, noun=N_("repair cost avoided")),
     Figure("collapsed_avoided", N_("Collapses avoided"), BUILDINGS, noun=N_("collapses avoided")),
     Figure("benefit_per_million", N_("Benefit per million spent"), rounding="fine"),
+    Figure("annual_loss_avoided", N_("Repair cost avoided a year"), MONEY),
+    Figure("annual_deaths_avoided", N_("Deaths avoided a year"), PEOPLE_A_YEAR, "fine"),
+    Figure("benefit_cost_ratio", N_("Benefit-cost ratio"), rounding="fine"),
+    Figure("cost_per_life_saved", N_("Cost for each life saved"), MONEY),
     # Streets, shelter and care.
     Figure("p_blocked", N_("Chance of being blocked"), rounding="chance"),
     Figure("clearing_rank", N_("Order of clearing"), rounding=0),
@@ -282,6 +324,8 @@ def figure_of(column: str) -> Figure:
         return found
     if column.startswith(("p_", "chance_")):
         return Figure(column, "", rounding="chance")
+    if column.startswith("rate_") and column.endswith("_or_worse"):
+        return Figure(column, "", BUILDINGS_A_YEAR, "fine")
     if column.endswith(("_g", "_km")):
         return Figure(column, "", rounding=2 if column.endswith("_g") else 1)
     return Figure(column, "")

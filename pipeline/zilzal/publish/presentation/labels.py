@@ -117,6 +117,11 @@ _COLUMNS = {
     "trait": N_("Grouped by"),
     "class": N_("Class"),
     "main_typology": N_("Commonest typology"),
+    "source": N_("Source of earthquakes"),
+    "strike": N_("Strike (°)"),
+    "dip": N_("Dip (°)"),
+    "measure": N_("Measure of shaking"),
+    "figure": N_("Figure"),
     **{name: item.label for name, item in ITEMS.items()},
 }
 
@@ -180,6 +185,13 @@ _TABLES = {
     "streets_to_clear": N_("Streets to clear"),
     "population": N_("Population"),
     "stock": N_("Building stock"),
+    "annual": N_("Annual risk"),
+    "annual_buildings": N_("Annual risk by building"),
+    "annual_geounits": N_("Annual risk by place"),
+    "annual_typologies": N_("Annual risk by typology"),
+    "annual_hazard": N_("Hazard curves"),
+    "annual_return_periods": N_("Return periods"),
+    "annual_earthquakes": N_("Earthquakes behind the risk"),
 }
 
 _FACILITIES = {
@@ -233,6 +245,10 @@ def _label(column: str, language: Language, states: Sequence[str]) -> str | None
     for end, pattern in _ENDINGS.items():
         if column.endswith(end) and (figure := _label(column.removesuffix(end), language, states)):
             return language.text(pattern, figure=figure)
+    if match := re.fullmatch(r"rate_(.+)_or_worse", column):
+        return language.text(
+            "Times a year: {state} or worse", state=state_label(match[1], language)
+        )
     if match := re.fullmatch(r"sa(\d)(\d+)_g", column):
         period = language.number(float(".".join(match.groups())), len(match[2]))
         return language.text("Spectral acceleration at {period} s (g)", period=period)
