@@ -1,7 +1,7 @@
 """The risk of an average year, and of bad ones."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -44,6 +44,8 @@ class AnnualResult:
     building_files: tuple[Path | pa.Buffer, ...]
     """The chunks of building rows, as a scenario's: the inventory's columns, `annual_<figure>`,
     `unassessed_reason`, and `rate_<state>_or_worse` for one building of the row."""
+    incomplete: dict[str, float] = field(default_factory=dict)
+    """For each figure whose total leaves out assessed buildings for want of input, how many."""
 
     @property
     def building_schema(self) -> pa.Schema:

@@ -15,6 +15,7 @@ from zilzal.base.arrays import Bounds, Floats, Grid
 from zilzal.damage.method import Scale
 from zilzal.hazard.shaking import RuptureOutline
 from zilzal.messages.message import Message
+from zilzal.results.annual import AnnualResult
 from zilzal.results.response import Capacity, no_needs, no_shelters
 from zilzal.study.model import Study
 from zilzal.study.shaking import Scenario
@@ -134,6 +135,11 @@ class RetrofitResults:
     Each has `retrofit`, `scenario`, `buildings`, `cost`, `deaths_avoided_<time>`,
     `deaths_avoided_24h`, `homeless_avoided`, `loss_avoided`, `collapsed_avoided`, `benefit`
     (which of those figures the ranking rests on) and `benefit_per_million` (of cost).
+
+    With annual risk, each also has `annual_loss_avoided`, `annual_deaths_avoided`,
+    `benefit_cost_ratio` and `cost_per_life_saved`, the same in every scenario. The ranking is then
+    annual: `benefit` names one of those, or `annual_collapsed_avoided`, and every scenario lists
+    the same buildings. With no scenario, `scenario` and its figures are null.
     """
 
     totals: pd.DataFrame
@@ -188,6 +194,8 @@ class Results:
     stock: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The town before the earthquake: `geounit`, `trait`, `class`, `buildings`, `buildings_assumed`
     and `residents`. Each trait (`typology`, `period`, `height`, `material`) has every building."""
+    annual: AnnualResult | None = None
+    """If the study has rates. With a source model, `scenarios` may be empty."""
 
     @property
     def response_gaps(self) -> tuple[Message, ...]:
@@ -195,7 +203,10 @@ class Results:
 
     @property
     def headline(self) -> ScenarioResult:
-        """The scenario that the briefing is about: the chosen, the inspected, or the first."""
+        """The scenario that the briefing is about: the chosen, the inspected, or the first.
+
+        There must be a scenario.
+        """
         chosen = [s for s in self.scenarios if s.id == self.study.outputs.headline]
         single = [s for s in self.scenarios if s.settings.sweep is None]
         inspected = [s for s in single if s.is_inspected]

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from zilzal.messages.message import msg
+from zilzal.study.annual import Annual
 from zilzal.study.bulletin import Bulletin
 from zilzal.study.damage import ConsequenceSettings, DamageSettings
 from zilzal.study.inventory import Buildings, ContextLayer, Geounits
@@ -54,7 +55,8 @@ class Study(Section):
     """A built-in model table's name, and the file that replaces it."""
     outputs: Outputs = Outputs()
     bulletin: Bulletin | None = None
-    scenarios: list[Scenario] = Field(min_length=1)
+    annual: Annual | None = None
+    scenarios: list[Scenario] = []
     retrofits: list[Retrofit] = []
     context: list[ContextLayer] = []
 
@@ -63,6 +65,15 @@ class Study(Section):
         """Whether the fitted constants apply. They never do to a user's own fragility curves."""
         wanted = self.format >= 2 if self.calibrated is None else self.calibrated
         return wanted and self.damage.method != "fragility"
+
+    @property
+    def rated_scenarios(self) -> list[Scenario]:
+        return [scenario for scenario in self.scenarios if scenario.annual_rate]
+
+    @property
+    def annual_settings(self) -> Annual | None:
+        """None where the study has no annual risk. A scenario's rate is enough to ask for it."""
+        return self.annual or (Annual() if self.rated_scenarios else None)
 
     @field_validator("scenarios")
     @classmethod
@@ -76,6 +87,21 @@ class Study(Section):
     def _check_retrofits(cls, retrofits: list[Retrofit]) -> list[Retrofit]:
         _check_ids([retrofit.id for retrofit in retrofits])
         return retrofits
+
+    @model_validator(mode="after")
+    def _has_earthquakes(self) -> Self:
+        sources = self.annual and self.annual.sources
+        if self.annual and not (sources or self.rated_scenarios):
+            message = msg(
+                '[annual] needs `sources` (a source model, or "algeria"), or a scenario that has '
+                "an `annual_rate`"
+            )
+            raise ValueError(message)
+        if not (self.scenarios or sources):
+            raise ValueError(msg("it needs one of [[scenarios]], or `sources` in [annual]"))
+        if self.bulletin and not self.scenarios:
+            raise ValueError(msg("a [bulletin] is about one earthquake, so it needs a scenario"))
+        return self
 
     @model_validator(mode="after")
     def _check_region(self) -> Self:

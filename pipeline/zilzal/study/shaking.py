@@ -264,6 +264,8 @@ class Scenario(Section):
     """For given shaking: it sets the long-period corner of the demand spectrum."""
     soil_increment: bool | None = None
     """In place of the one in `[ground_motion]`."""
+    annual_rate: float | None = Field(default=None, gt=0, le=10)
+    """How many times a year it strikes: 0.002 is once in 500 years."""
     sweep: str | None = None
     """The id of the sweep that this scenario is one step of."""
 
@@ -317,6 +319,21 @@ class Scenario(Section):
             raise ValueError(msg("a rupture's `magnitude` goes inside `rupture`"))
         if self.sweep and len(self.degrees) != 1:
             message = msg('a `sweep` groups single intensities: write `intensity = "V-XII"`')
+            raise ValueError(message)
+        return self
+
+    @model_validator(mode="after")
+    def _may_have_a_rate(self) -> Self:
+        if self.annual_rate and len(self.degrees) > 1:
+            message = msg(
+                "each intensity of a sweep has its own `annual_rate`: write a scenario for each"
+            )
+            raise ValueError(message)
+        if self.annual_rate and (self.stations or self.inspections):
+            message = msg(
+                "`stations` and `inspections` tell of one earthquake, which does not come back: "
+                "put the `annual_rate` on a scenario without them"
+            )
             raise ValueError(message)
         return self
 

@@ -1,0 +1,1 @@
+"""The risk of an average year, and of bad ones."""
