@@ -26,8 +26,9 @@ class AnnualResult:
     """The whole town, with the figures of `geounits`."""
     geounits: pd.DataFrame
     """Row for row with `Results.geounits`: `id`, `name`, `buildings`, `buildings_unassessed`,
-    `residents`, `value`, `annual_<figure>`, `annual_loss_pct` (of the assessed value),
-    `annual_deaths_per_100k` (residents), and `rate_<state>_or_worse` in buildings a year."""
+    `buildings_assumed`, `residents`, `value`, `annual_<figure>`, `annual_loss_pct` (of the assessed
+    value), `annual_deaths_per_100k` (residents), and `rate_<state>_or_worse` in buildings a year.
+    """
     typologies: pd.DataFrame
     """`typology`, and the same figures."""
     hazard: pd.DataFrame
@@ -39,13 +40,17 @@ class AnnualResult:
     """`figure`, the event set's annual `mean` and its `standard_error`, and the `integral`."""
     earthquakes: pd.DataFrame
     """Those that make the risk, the greatest share first: `source` (its name, or the scenario's),
-    `magnitude`, `distance_km`, `annual_rate`, `<figure>_pct`, and of a typical rupture `lon`,
-    `lat`, `depth_km`, `strike`, `dip` and `rake`."""
+    `magnitude`, `distance_km`, `annual_rate`, `<figure>_share_pct`, and of a typical rupture
+    `lon`, `lat`, `depth_km`, `strike`, `dip` and `rake`."""
     building_files: tuple[Path | pa.Buffer, ...]
     """The chunks of building rows, as a scenario's: the inventory's columns, `annual_<figure>`,
     `unassessed_reason`, and `rate_<state>_or_worse` for one building of the row."""
     incomplete: dict[str, float] = field(default_factory=dict)
-    """For each figure whose total leaves out assessed buildings for want of input, how many."""
+    """By `annual_<figure>`, the assessed buildings that its total leaves out for want of input."""
+    lethality: float | None = None
+    """The factor on the fitted death rates. None where those rates are not used."""
+    models: dict[str, float] = field(default_factory=dict)
+    """The ground-motion models of a source model, with their weights."""
 
     @property
     def building_schema(self) -> pa.Schema:
