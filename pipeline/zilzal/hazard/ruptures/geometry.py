@@ -59,15 +59,20 @@ def rx_km(rupture: Rupture, lon: Floats, lat: Floats) -> Floats:
     angles, weights = np.zeros((2, len(lon)))
     for start, end in segments:
         length = np.hypot(*(end - start))
-        east, north = (end - start) / length
-        along = (x - start[0]) * east + (y - start[1]) * north
-        across = (x - start[0]) * north - (y - start[1]) * east
-        across[np.abs(across) < EPSILON_KM] = EPSILON_KM
-        angle = np.arctan2(length * across, across**2 + along * (along - length))
+        angle, weight = subtended(x - start[0], y - start[1], (end - start) / length, length)
         angles += angle
-        weights += angle / across
+        weights += weight
     distance_km: Floats = angles / weights
     return distance_km
+
+
+def subtended(x: Floats, y: Floats, heading: Floats, length_km: Floats) -> tuple[Floats, Floats]:
+    """The angle and the weight, for Rx, of a segment that runs from the origin of x and y."""
+    east, north = heading
+    along, across = x * east + y * north, x * north - y * east
+    across[np.abs(across) < EPSILON_KM] = EPSILON_KM
+    angle = np.arctan2(length_km * across, across**2 + along * (along - length_km))
+    return angle, angle / across
 
 
 def _top_segments(rupture: Rupture, frame: LocalFrame) -> list[Floats]:

@@ -45,7 +45,7 @@ def _heading(azimuth: float) -> Floats:
     return np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth)), 0])
 
 
-def _down_dip(strike: float, dip: float) -> Floats:
+def down_dip(strike: float, dip: float) -> Floats:
     """The vector along the plane, to the right of the strike, that goes 1 km deeper."""
     move: Floats = _heading(strike + 90) / np.tan(np.radians(dip)) + [0, 0, 1]
     return move
@@ -58,7 +58,7 @@ def plane_around(
     frame = LocalFrame(*hypocentre[:2])
     depth = hypocentre[2]
     level = np.outer([-0.5, 0.5], length_km * _heading(strike)) + np.array([0, 0, depth])
-    top, bottom = (level + (edge - depth) * _down_dip(strike, dip) for edge in depths_km)
+    top, bottom = (level + (edge - depth) * down_dip(strike, dip) for edge in depths_km)
     return Strip(frame.geographic(top), frame.geographic(bottom))
 
 
@@ -109,7 +109,7 @@ class Trace:
         centre = along[-1] / 2
         if hypocentre is not None:
             point = self.frame.local(np.array([hypocentre]))[0]
-            up_dip = point - point[2] * _down_dip(self.strike, dip)
+            up_dip = point - point[2] * down_dip(self.strike, dip)
             centre = shapely.LineString(self.line[:, :2]).project(shapely.Point(up_dip[:2]))
         start = max(0, min(centre - length_km / 2, along[-1] - length_km))
         stops = np.unique(np.clip(along, start, start + length_km))
@@ -120,5 +120,5 @@ class Trace:
         """The trace carried down dip, square to its mean strike, to each of two depths."""
         simple = shapely.LineString(self.line).simplify(TRACE_TOLERANCE_KM)
         line = shapely.get_coordinates(simple, include_z=True)
-        top, bottom = (line + depth * _down_dip(self.strike, dip) for depth in depths_km)
+        top, bottom = (line + depth * down_dip(self.strike, dip) for depth in depths_km)
         return Strip(self.frame.geographic(top), self.frame.geographic(bottom))

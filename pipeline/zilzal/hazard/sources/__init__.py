@@ -1,0 +1,1 @@
+"""Earthquake sources, and the ruptures that they make in an average year."""

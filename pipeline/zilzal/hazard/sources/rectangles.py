@@ -1,0 +1,82 @@
+"""Distances from many rectangular ruptures to many sites."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from zilzal.base.arrays import Floats
+from zilzal.hazard.geodesy import earth_centred
+
+_EARTH_RADIUS_KM = 6371.0
+
+
+@dataclass(frozen=True)
+class Rectangles:
+    """Each is through its hypocentre, and centred on it along strike. The rest are columns."""
+
+    hypocentre: Floats
+    strike: Floats
+    dip: Floats
+    length_km: Floats
+    top_km: Floats
+    bottom_km: Floats
+
+    def geometry(self, sites: Floats, names: Collection[str]) -> dict[str, Floats]:
+        """By name, (ruptures, sites) or a column. `sites` are `earth_centred`."""
+        along, across = self._along_and_across(sites)
+        depth_km = self.hypocentre[:, 2:]
+        sin, cos = np.sin(np.radians(self.dip)), np.cos(np.radians(self.dip))
+        # Down dip from the hypocentre.
+        top, bottom = (self.top_km - depth_km) / sin, (self.bottom_km - depth_km) / sin
+        past_end = _squared_gap(along, -self.length_km / 2, self.length_km / 2)
+
+        def rrup_km() -> Floats:
+            off_plane = across * sin + depth_km * cos
+            past_edge = _squared_gap(across * cos - depth_km * sin, top, bottom)
+            return np.sqrt(past_end + past_edge + off_plane**2)
+
+        formulas = {
+            "rjb_km": lambda: np.sqrt(past_end + _squared_gap(across, top * cos, bottom * cos)),
+            "rrup_km": rrup_km,
+            "repi_km": lambda: np.sqrt(along**2 + across**2),
+            "rhypo_km": lambda: np.sqrt(along**2 + across**2 + depth_km**2),
+            "rx_km": lambda: across - top * cos,
+            "top_km": lambda: self.top_km,
+            "dip": lambda: self.dip,
+            "width_km": lambda: bottom - top,
+        }
+        return {name: formulas[name]() for name in names}
+
+    def _along_and_across(self, sites: Floats) -> tuple[Floats, Floats]:
+        """The sites from each epicentre, along its strike and to the right of it.
+
+        They are projected on the tangent plane, and stretched from the sine of their arc to the
+        arc. That is within 2 m of `LocalFrame` at 300 km, and 0.1 % at 2,000 km.
+        """
+        centre = earth_centred(*self.hypocentre[:, :2].T).T
+        lon, lat = np.radians(self.hypocentre[:, :2].T)
+        sin_lon, cos_lon, sin_lat = np.sin(lon), np.cos(lon), np.sin(lat)
+        east = np.column_stack([-sin_lon, cos_lon, np.zeros(len(lon))])
+        north = np.column_stack([-sin_lat * cos_lon, -sin_lat * sin_lon, np.cos(lat)])
+        sin, cos = np.sin(np.radians(self.strike)), np.cos(np.radians(self.strike))
+        along, across = (
+            axis @ sites - np.einsum("ij,ij->i", axis, centre)[:, None]
+            for axis in (sin * east + cos * north, cos * east - sin * north)
+        )
+        stretch = along**2
+        stretch += across**2
+        stretch *= 1 / (6 * _EARTH_RADIUS_KM**2)
+        stretch += 1
+        along *= stretch
+        across *= stretch
+        return along, across
+
+
+def _squared_gap(position: Floats, low: Floats, high: Floats) -> Floats:
+    """How far a position is outside a span, squared."""
+    gap = np.maximum(position, low)
+    np.minimum(gap, high, out=gap)
+    gap -= position
+    gap *= gap
+    return gap
