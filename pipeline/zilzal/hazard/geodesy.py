@@ -8,6 +8,7 @@ from pyproj import Geod
 from zilzal.base.arrays import Bounds, Floats
 
 WGS84 = Geod(ellps="WGS84")
+MEAN_RADIUS_KM = 6371.0
 _EQUATOR_KM = WGS84.a / 1000
 _EXACT_BEYOND_KM = 1000.0
 

@@ -15,6 +15,7 @@ from zilzal.messages.problems import Problems
 from zilzal.study.shaking import GroundMotion
 
 _TABLE_RANGES = {
+    "algeria_zones": 'northern Algeria; [annual] sources = "algeria"',
     "algerian_urm_stock": "intensity VII to X; the library belouizdad2024",
     "code_periods": "Algeria",
     "component_ratios": "a ShakeMap's motion; within 4 % for Mw 5 to 7.5, at 2 to 100 km",

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zilzal.base.arrays import Floats
-from zilzal.hazard.geodesy import earth_centred
-
-_EARTH_RADIUS_KM = 6371.0
+from zilzal.hazard.geodesy import MEAN_RADIUS_KM, earth_centred
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class Rectangles:
         )
         stretch = along**2
         stretch += across**2
-        stretch *= 1 / (6 * _EARTH_RADIUS_KM**2)
+        stretch *= 1 / (6 * MEAN_RADIUS_KM**2)
         stretch += 1
         along *= stretch
         across *= stretch

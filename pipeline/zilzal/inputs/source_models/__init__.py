@@ -1,0 +1,1 @@
+"""Source models: NRML files, and the indicative zones of Algeria."""
