@@ -1,7 +1,7 @@
 """Classes of a map: round breaks that fit the figures, and the words for each class."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -74,9 +74,13 @@ def fitted_breaks(figures: Floats, classes: int, finest: float = 0) -> tuple[flo
     return tuple(breaks[-(classes - 1) :] or rungs)
 
 
-def range_labels(breaks: Sequence[float], language: Language) -> tuple[str, ...]:
+def range_labels(
+    breaks: Sequence[float],
+    language: Language,
+    write: Callable[[float, Language], str] | None = None,
+) -> tuple[str, ...]:
     """Words for the classes that `breaks` make. Words, not dashes, keep their order in Arabic."""
-    edges = [language.number(edge, None) for edge in breaks]
+    edges = [write(edge, language) if write else language.number(edge, None) for edge in breaks]
     return (
         language.text("Under {high}", high=edges[0]),
         *(language.text("{low} to {high}", low=low, high=high) for low, high in pairwise(edges)),

@@ -37,7 +37,7 @@ def shown_times(scenario: ScenarioResult) -> list[str]:
 
 def total_columns(results: Results) -> list[str]:
     """The estimates of the workbook and the web map: those that some scenario has, at any time."""
-    times = leading_first(results.headline.leading_time)
+    times = leading_first(results.headline.leading_time if results.scenarios else None)
     columns = columns_in(TOTALS, times) + columns_in(SCREEN, times)
     return [c for c in columns if any(known(s.summary.get(c)) for s in results.scenarios)]
 

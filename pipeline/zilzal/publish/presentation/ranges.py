@@ -155,6 +155,6 @@ def significant_text(value: float | None, language: Language) -> str:
     """As `figure_text`, but a small figure keeps two digits too, for rankings: "0.034"."""
     if value is None or not known(value) or not 0 < abs(value) < 10:
         return figure_text(value, language)
-    if 0 < value < 1e-4:
-        return language.text("<{limit}", limit=language.number(1e-4, None))
+    if 0 < value < 1e-6:
+        return language.text("<{limit}", limit=language.number(1e-6, None))
     return language.number(float(f"{value:.2g}"), None)

@@ -9,6 +9,8 @@ import pandas as pd
 
 from zilzal.base.arrays import Floats
 from zilzal.messages.message import N_
+from zilzal.publish.presentation.annual.chances import one_in
+from zilzal.publish.presentation.annual.decisions import MERITS, merit_of
 from zilzal.publish.presentation.class_breaks import (
     ABOVE_ZERO,
     Classes,
@@ -18,16 +20,20 @@ from zilzal.publish.presentation.class_breaks import (
 )
 from zilzal.publish.presentation.labels import column_label, state_label
 from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.ranges import significant_text
 from zilzal.publish.presentation.style import Colours, Style, load_style
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import typology_name
-from zilzal.results.figures import FIGURES, MONEY, TIME_NAMES, figure_of
+from zilzal.results.annual import AnnualResult
+from zilzal.results.figures import ANNUAL, FIGURES, MONEY, TIME_NAMES, Figure, figure_of, shown_in
 from zilzal.results.model import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS
 
 Level = Literal["geounit", "building", "raster", "street"]
 
 _SITE_BREAKS = (180, 270, 360, 450, 600, 800)
+_FINEST_A_YEAR = 1e-6
+_YEARLY_BREAKS = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01)
 _BLOCKED_BREAKS_PCT = (5, 20, 50, 80)
 _URM_CLASSES = {"green": N_("Green: low"), "orange": N_("Orange: medium"), "red": N_("Red: high")}
 _PER_MILLION = {
@@ -86,6 +92,8 @@ class Look:
     typologies: Theme | None
     """The classes of `main_typologies`, where there are geounits to compare."""
     currency: str
+    annual: dict[str, Theme] = field(default_factory=dict)
+    """By id, those of `Results.annual`: by geounit, and `annual_buildings`."""
 
     def label(self, column: str) -> str:
         """A column's heading, with the study's currency if it is money."""
@@ -111,12 +119,13 @@ def make_look(results: Results, lang: str = "en", basemap: str | None = None) ->
     themes = [*maker.geounits(), *list(shaking.values())[:1], *maker.buildings(states)]
     if results.vs30 is not None and np.isfinite(results.vs30.values).any():
         themes.append(maker.vs30(results.vs30.values))
+    time = results.headline.leading_time if results.scenarios else ""
     return Look(
         language=language,
         basemap=basemap,
         colours=maker.style.colours,
         categories=tuple(maker.style.ramps["categories"]),
-        themes={theme.id: theme.at(results.headline.leading_time) for theme in themes},
+        themes={theme.id: theme.at(time) for theme in themes},
         shaking=shaking,
         regional={measure: maker.shaking(measure, regional=True) for measure in shaking},
         states=states,
@@ -124,13 +133,14 @@ def make_look(results: Results, lang: str = "en", basemap: str | None = None) ->
         streets=maker.streets(),
         typologies=maker.typologies(),
         currency=results.study.outputs.currency,
+        annual={t.id: t for t in maker.annual(results.annual)} if results.annual else {},
     )
 
 
 def retrofit_theme(theme: Theme, rows: pd.DataFrame) -> Theme:
     """For one scenario's rows. Works with no cost show their benefit, which follows its time."""
     benefits = rows["benefit"].dropna()
-    if theme.column == "benefit_per_million" or benefits.empty:
+    if theme.column in ("benefit_per_million", *MERITS) or benefits.empty:
         return theme
     return replace(theme, column=benefits.iloc[0])
 
@@ -161,7 +171,8 @@ class _ThemeMaker:
 
     def figures(self, *columns: str) -> Floats:
         """Every figure that the columns hold, over all scenarios and geounits."""
-        tables = [scenario.geounits for scenario in self.results.scenarios]
+        results = self.results
+        tables = [each.geounits for each in (*results.scenarios, results.annual) if each]
         parts = [t[c].to_numpy(float, na_value=np.nan) for t in tables for c in columns if c in t]
         figures = np.concatenate([np.empty(0), *parts])
         return np.asarray(figures[np.isfinite(figures)])
@@ -190,12 +201,26 @@ class _ThemeMaker:
 
     def geounits(self) -> Iterable[Theme]:
         """A theme for each row of the table of figures that has a map, and a value somewhere."""
-        for figure in FIGURES.values():
+        return self._mapped(f for f in FIGURES.values() if ANNUAL not in f.shown)
+
+    def annual(self, annual: AnnualResult) -> Iterable[Theme]:
+        yield from self._mapped(shown_in(ANNUAL))
+        language, worst = self.language, self.results.scale.states[-1]
+        if pd.notna(annual.summary.get(column := f"rate_{worst}_or_worse")):
+            classes = self.ranges(name := "annual_buildings", _YEARLY_BREAKS)
+            classes = replace(classes, labels=range_labels(classes.breaks, language, one_in))
+            title = language.text("Yearly chance of the worst damage")
+            unit = language.text("Chance in a year: {state}", state=state_label(worst, language))
+            yield Theme(name, "building", column, title, unit, classes)
+
+    def _mapped(self, figures: Iterable[Figure]) -> Iterable[Theme]:
+        for figure in figures:
             columns = [column for column in figure.columns() if self.figures(column).size]
             if not (figure.map and columns):
                 continue
             name, title = figure.map.id, figure.map.title
-            breaks = fitted_breaks(self.figures(*columns), 7, 0.01 if figure.is_rate else 1)
+            finest = _FINEST_A_YEAR if ANNUAL in figure.shown else 0.01 if figure.is_rate else 1
+            breaks = fitted_breaks(self.figures(*columns), 7, finest)
             classes = self.ranges(name, breaks, zero=figure.map.zero_class)
             theme = self.theme(name, "geounit", columns[0], title, figure.unit, classes)
             if figure.timed:
@@ -213,6 +238,8 @@ class _ThemeMaker:
         return self.theme("vs30", "raster", "vs30", title, unit, self.ranges("vs30", breaks))
 
     def buildings(self, states: Classes) -> Iterable[Theme]:
+        if not self.results.scenarios:
+            return
         names = self.results.scenarios[0].building_schema.names
         if (ratios := self.figures("mdr_pct")).size:
             title, unit = N_("Damage by building"), FIGURES["mdr_pct"].unit
@@ -278,6 +305,9 @@ class _ThemeMaker:
         table = self.results.retrofits.geounits
         for retrofit in self.results.study.retrofits if len(table) else ():
             rows: Any = table[table["retrofit"] == retrofit.id]
+            if merit := merit_of(rows):
+                yield retrofit.id, self._annual_retrofit(merit, rows[merit].to_numpy(float))
+                continue
             if not (benefits := rows["benefit"].dropna().tolist()):
                 continue
             costed, benefit = rows["benefit_per_million"].notna().any(), figure_of(benefits[0])
@@ -287,6 +317,17 @@ class _ThemeMaker:
             unit = _PER_MILLION[benefit.column] if costed else benefit.label
             theme = self.theme("retrofit", "geounit", columns[0], title, unit, classes)
             yield retrofit.id, self._priced(theme) if costed else theme
+
+    def _annual_retrofit(self, merit: str, values: Floats) -> Theme:
+        """The best buy is the darkest, though it be the least figure."""
+        breaks = fitted_breaks(values[np.isfinite(values)], 7, _FINEST_A_YEAR)
+        # The style's breaks are in the unit of a scenario's benefit.
+        shades = self.style.shades("retrofit", len(breaks) + 1)
+        shades = shades[::-1] if merit == "cost_per_life_saved" else shades
+        classes = Classes(shades, range_labels(breaks, self.language, significant_text), breaks)
+        unit = column_label(merit, self.language, currency=self.results.study.outputs.currency)
+        title = self.language.text("Retrofit priorities")
+        return Theme("retrofit", "geounit", merit, title, unit, classes)
 
     def _priced(self, theme: Theme) -> Theme:
         currency = self.results.study.outputs.currency

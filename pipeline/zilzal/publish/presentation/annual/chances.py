@@ -1,0 +1,18 @@
+"""Yearly rates as odds, which are plainer than small fractions: "1 in 2,500"."""
+
+import math
+
+from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.ranges import figure_text, known, significant_text
+
+
+def one_in(rate: float | None, language: Language) -> str:
+    """A yearly rate. One of more than 1 in 2 stays a number, as odds would mislead."""
+    if rate is None or not known(rate) or not 0 < rate <= 0.5:
+        return significant_text(rate, language)
+    return language.text("1 in {count}", count=figure_text(1 / rate, language))
+
+
+def chance_within(years: float, return_period_years: float) -> float:
+    """Of at least one such earthquake."""
+    return -math.expm1(-years / return_period_years)

@@ -1,0 +1,32 @@
+"""Which annual figure orders a retrofit's works, and the words that say so."""
+
+import pandas as pd
+
+from zilzal.messages.message import N_
+from zilzal.publish.presentation.language import Language
+from zilzal.study.annual import Annual
+
+MERITS = {
+    "cost_per_life_saved": N_("Ranked by the cost for each life saved, over all earthquakes."),
+    "benefit_cost_ratio": N_("Ranked by the benefit-cost ratio, over all earthquakes."),
+    "annual_deaths_avoided": N_("Ranked by deaths avoided a year, as the cost is not known."),
+    "annual_loss_avoided": N_("Ranked by repair cost avoided a year, as the cost is not known."),
+}
+"""In order of preference."""
+
+
+def merit_of(rows: pd.DataFrame) -> str | None:
+    """The column that orders these rows of a retrofit table. None without annual figures."""
+    return next((name for name in MERITS if name in rows and rows[name].notna().any()), None)
+
+
+def terms(settings: Annual, language: Language) -> str:
+    """Sentences on how the benefit-cost ratio and the cost for each life saved are reckoned."""
+    return language.text(
+        "The works are taken to last {years} years. The benefit-cost ratio is the repair cost "
+        "avoided in that time, discounted at {rate} a year, over the cost of the works. Lives are "
+        "not priced: the cost for each life saved is the whole cost, over the deaths avoided in "
+        "that time.",
+        years=language.number(settings.life_years, None),
+        rate=language.percent(100 * settings.discount_rate, None),
+    )
