@@ -5,10 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from zilzal.publish.charts import damage_charts
+from zilzal.publish.charts.bad_years import bad_year_figures, bad_years_chart
+from zilzal.publish.charts.hazard_curves import has_hazard_curves, hazard_chart
 from zilzal.publish.charts.injury_chart import has_injuries, injury_chart
 from zilzal.publish.charts.stock_chart import stock_chart
 from zilzal.publish.drawing.cache import PictureCache
 from zilzal.publish.drawing.sheet import Sheet, pages
+from zilzal.publish.maps.annual_map import annual_map
 from zilzal.publish.maps.comparison_map import comparison_map
 from zilzal.publish.maps.mapped_results import STUDY_THEMES, MappedResults
 from zilzal.publish.maps.problem_map import placed_problems, problem_map
@@ -16,6 +19,8 @@ from zilzal.publish.maps.retrofit_map import has_retrofit_map, retrofit_map
 from zilzal.publish.maps.streets_map import has_streets_map, streets_sheet
 from zilzal.publish.maps.theme_map import theme_sheet
 from zilzal.publish.maps.typology_map import has_typology_map, typology_map
+from zilzal.publish.presentation.annual.basis import basis_name
+from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import scenario_caption
@@ -26,19 +31,21 @@ _SMALL_MAPS_ON_A_SHEET = 12
 
 def sheet_lots(mapped: MappedResults) -> list[list[Sheet]]:
     """The longest lots first. A sweep's steps get no sheets of their own."""
-    results, headline = mapped.results, mapped.results.headline
+    results, headline = mapped.results, mapped.headline_id
     ids = [s.id for s in results.scenarios]
     singles = [s.id for s in results.scenarios if s.settings.sweep is None]
-    codes = headline.typologies["typology"].dropna()
+    codes = inventory_of(results).typologies["typology"].dropna()
     types = plain_names(codes, results.study.damage, mapped.look.language)
     own = [name for name in ids if name in (*singles, results.study.outputs.headline)]
     lots = [_of_scenario(mapped.only(name), name, types) for name in own]
     if len(singles) > 1:
         title = mapped.look.language.text("Scenarios compared")
         lots.append(_comparisons(mapped, "comparison", singles, title))
-    first = mapped.only(headline.id)
-    lots += [_sweeps(mapped), _of_study(first, headline.id), _retrofits(first, headline.id)]
-    lots += [_of_town(first), _injuries(first), _sensitivities(mapped, singles or ids)]
+    first = mapped.only(headline)
+    lots += [_annual(mapped.only(None)), _sweeps(mapped), _of_study(first, headline)]
+    lots += [_retrofits(first), _of_town(first)]
+    if ids:
+        lots += [_injuries(first), _sensitivities(mapped, singles or ids)]
     return [sheets for lot in lots if (sheets := list(lot))]
 
 
@@ -62,7 +69,26 @@ def _of_scenario(mapped: MappedResults, name: str, types: dict[str, str]) -> Ite
         yield Sheet(f"{name}_typologies", title, scenario_caption(scenario, look.language), chart)
 
 
-def _of_study(mapped: MappedResults, headline: str) -> Iterator[Sheet]:
+def _annual(mapped: MappedResults) -> Iterator[Sheet]:
+    if (annual := mapped.results.annual) is None:
+        return
+    language = mapped.look.language
+    subtitle = basis_name(annual, language)
+    for theme in mapped.annual_themes.values():
+        draw = partial(annual_map, mapped=mapped, annual=annual, theme=theme)
+        yield Sheet(theme.id, theme.title, subtitle, draw)
+    if bad_year_figures(annual):
+        draw = partial(bad_years_chart, annual=annual, currency=mapped.look.currency)
+        yield Sheet(
+            "annual_return_periods", language.text("How bad is a bad year?"), subtitle, draw
+        )
+    if has_hazard_curves(annual):
+        names = dict(zip(mapped.area.ids, mapped.area.names, strict=True))
+        draw = partial(hazard_chart, annual=annual, names=names)
+        yield Sheet("annual_hazard", language.text("How often the ground shakes"), subtitle, draw)
+
+
+def _of_study(mapped: MappedResults, headline: str | None) -> Iterator[Sheet]:
     language = mapped.look.language
     for theme in mapped.themes(headline).values():
         if theme.id in STUDY_THEMES:
@@ -123,13 +149,18 @@ def _sensitivities(mapped: MappedResults, names: Sequence[str]) -> Iterator[Shee
         yield Sheet(f"sensitivity_{level}", title, subtitle, draw)
 
 
-def _retrofits(mapped: MappedResults, headline: str) -> Iterator[Sheet]:
-    caption = scenario_caption(mapped.scenario(headline), mapped.look.language)
-    for each in mapped.results.study.retrofits:
-        if has_retrofit_map(mapped, headline, each.id):
-            draw = partial(retrofit_map, mapped=mapped, scenario_id=headline, retrofit_id=each.id)
+def _retrofits(mapped: MappedResults) -> Iterator[Sheet]:
+    """Each is named after what orders it: the annual risk, or else the headline scenario."""
+    results, language = mapped.results, mapped.look.language
+    if results.annual:
+        name, caption = "annual", basis_name(results.annual, language)
+    else:
+        name, caption = results.headline.id, scenario_caption(results.headline, language)
+    for each in results.study.retrofits:
+        if has_retrofit_map(mapped, each.id):
+            draw = partial(retrofit_map, mapped=mapped, retrofit_id=each.id)
             title, subtitle = (
                 mapped.look.retrofits[each.id].title,
                 f"{each.name or each.id} — {caption}",
             )
-            yield Sheet(f"{headline}_retrofit_{each.id}", title, subtitle, draw)
+            yield Sheet(f"{name}_retrofit_{each.id}", title, subtitle, draw)

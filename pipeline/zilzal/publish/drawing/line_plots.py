@@ -39,13 +39,19 @@ class Axis:
     name: str
     low: float
     high: float
+    logarithmic: bool = False
+    """Its ends are then powers of ten."""
 
     def ticks(self, room: float) -> Floats:
+        if self.logarithmic:
+            return 10.0 ** np.arange(round(math.log10(self.low)), round(math.log10(self.high)) + 1)
         locator = MaxNLocator(int(np.clip(room / 32, 3, 10)), steps=[1, 2, 5, 10])
         ticks = np.asarray(locator.tick_values(self.low, self.high))
         return np.asarray(ticks[(ticks > self.low - 1e-9) & (ticks < self.high + 1e-9)])
 
     def share(self, values: Floats) -> Floats:
+        if self.logarithmic:
+            return np.asarray(np.log(values / self.low) / math.log(self.high / self.low))
         return (values - self.low) / (self.high - self.low)
 
 
@@ -75,7 +81,7 @@ def _entries(plot: Plot) -> list[Entry]:
 
 
 def draw_lines(cell: Canvas, lines: Sequence[Line], x: Axis, y: Axis) -> None:
-    language, margin = cell.language, _TICKS.size * 3
+    language, margin = cell.language, _TICKS.size * (5 if y.logarithmic else 3)
     area = cell.part(margin, 0, cell.width - margin - 6, cell.height - _TICKS.leading - 2)
     for tick in x.ticks(area.width):
         at = area.width * float(x.share(tick))
@@ -90,4 +96,4 @@ def draw_lines(cell: Canvas, lines: Sequence[Line], x: Axis, y: Axis) -> None:
         points = np.column_stack(
             [x.share(line.x) * area.width, (1 - y.share(line.y)) * area.height]
         )
-        area.shape(Path(points), line.paint)
+        replace(area, clipped=y.logarithmic).shape(Path(points), line.paint)

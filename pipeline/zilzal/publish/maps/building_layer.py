@@ -15,9 +15,9 @@ from zilzal.publish.maps.area_layers import colour_classes, list_classes
 from zilzal.publish.maps.base.background import draw_ways
 from zilzal.publish.maps.base.frame import Frame
 from zilzal.publish.maps.base.plane import Extent
+from zilzal.publish.presentation.annual.estimates import Estimates
 from zilzal.publish.presentation.class_breaks import NO_DATA
 from zilzal.publish.presentation.themes import Theme
-from zilzal.results.model import ScenarioResult
 
 MOST_DRAWN_SINGLY = 20_000
 _POLAR_DEGREES = 80
@@ -26,16 +26,16 @@ _LEAST_FOOTPRINT_POINTS = 1.6
 _BACKGROUND = "#e6e8ea"
 
 
-def colour_buildings(frame: Frame, theme: Theme, scenario: ScenarioResult) -> None:
+def colour_buildings(frame: Frame, theme: Theme, estimates: Estimates) -> None:
     """Each building in its class. One with no figure is never shown as undamaged."""
     if frame.area.spread:
-        _by_geounit(frame, theme, scenario)
+        _by_geounit(frame, theme, estimates)
         return
     frame.boundaries(_BACKGROUND)
     draw_ways(frame)
     list_classes(frame, theme, opacity=1)
-    if (rows := _few_in_view(frame, scenario, theme.column)) is None:
-        _as_cells(frame, theme, scenario)
+    if (rows := _few_in_view(frame, estimates, theme.column)) is None:
+        _as_cells(frame, theme, estimates)
     else:
         _singly(frame, theme, rows)
 
@@ -70,11 +70,11 @@ def _singly(frame: Frame, theme: Theme, rows: pa.Table) -> None:
         frame.legend.notes.append(language.text("A dot may stand for several buildings."))
 
 
-def _in_view(frame: Frame, scenario: ScenarioResult, columns: list[str]) -> Iterator[pa.Table]:
+def _in_view(frame: Frame, estimates: Estimates, columns: list[str]) -> Iterator[pa.Table]:
     """A chunk at a time. Only the rows near the frame are projected."""
     plane = frame.area.plane
     near = Extent.around(plane.degrees(frame.shown.framed(1, 0.1).outline(8)))
-    for chunk in scenario.buildings(["lon", "lat", *columns]):
+    for chunk in estimates.buildings(["lon", "lat", *columns]):
         lon, lat = chunk["lon"].to_numpy(), chunk["lat"].to_numpy()
         shown = near.holds(np.column_stack([(lon - near.west) % 360 + near.west, lat]))
         shown |= np.abs(lat) > _POLAR_DEGREES
@@ -82,11 +82,11 @@ def _in_view(frame: Frame, scenario: ScenarioResult, columns: list[str]) -> Iter
         yield chunk.filter(shown)
 
 
-def _few_in_view(frame: Frame, scenario: ScenarioResult, column: str) -> pa.Table | None:
+def _few_in_view(frame: Frame, estimates: Estimates, column: str) -> pa.Table | None:
     """None where there are too many to draw singly."""
     chunks = []
     for chunk in _in_view(
-        frame, scenario, ["count", column, *["geometry"] * frame.area.footprints]
+        frame, estimates, ["count", column, *["geometry"] * frame.area.footprints]
     ):
         chunks.append(chunk)
         if sum(map(len, chunks)) > MOST_DRAWN_SINGLY:
@@ -120,12 +120,12 @@ def _dot_size(points: Floats, frame: Frame) -> float:
     return float(np.clip(0.85 * patch / crowd**0.5, 1.6, min(7, frame.canvas.width / 50)))
 
 
-def _by_geounit(frame: Frame, theme: Theme, scenario: ScenarioResult) -> None:
+def _by_geounit(frame: Frame, theme: Theme, estimates: Estimates) -> None:
     """Counts that were spread over a geounit have no place finer than it."""
     language, ids = frame.canvas.language, pa.array(frame.area.ids)
     chunks = (
         (_positions(rows["geounit"], ids), rows["count"].to_numpy(), rows[theme.column])
-        for rows in scenario.buildings(["geounit", "count", theme.column])
+        for rows in estimates.buildings(["geounit", "count", theme.column])
     )
     classes, _ = _summed(theme, chunks, len(ids))
     colour_classes(frame, theme, classes, language.text("No data"))
@@ -171,11 +171,11 @@ def _summed(
     return np.where(assessed > 0, classes, NO_DATA), (assessed == 0) & (unassessed > 0)
 
 
-def _as_cells(frame: Frame, theme: Theme, scenario: ScenarioResult) -> None:
+def _as_cells(frame: Frame, theme: Theme, estimates: Estimates) -> None:
     """Each cell shows its buildings' mean or commonest class. One chunk is held at a time."""
     canvas, colours = frame.canvas, frame.area.colours
     shape = (round(canvas.height / _CELL_POINTS), round(canvas.width / _CELL_POINTS))
-    chunks = _binned(frame, scenario, theme.column, shape)
+    chunks = _binned(frame, estimates, theme.column, shape)
     classes, blank = _summed(theme, chunks, shape[0] * shape[1])
     if theme.classes.values:
         note = canvas.language.text("Each cell shows the commonest class among its buildings.")
@@ -189,10 +189,10 @@ def _as_cells(frame: Frame, theme: Theme, scenario: ScenarioResult) -> None:
 
 
 def _binned(
-    frame: Frame, scenario: ScenarioResult, column: str, shape: tuple[int, int]
+    frame: Frame, estimates: Estimates, column: str, shape: tuple[int, int]
 ) -> Iterator[tuple[Ints, Floats, pa.ChunkedArray]]:
     scale = (shape[1] / frame.canvas.width, shape[0] / frame.canvas.height)
-    for rows in _in_view(frame, scenario, ["count", column]):
+    for rows in _in_view(frame, estimates, ["count", column]):
         points = frame.area.plane.project(rows["lon"].to_numpy(), rows["lat"].to_numpy())
         x, y = (frame.place(points) * scale).astype(np.intp).T
         cell = np.ravel_multi_index((y, x), shape, mode="clip")

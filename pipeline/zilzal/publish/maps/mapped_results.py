@@ -16,6 +16,7 @@ from zilzal.publish.maps.base.plane import Extent, Plane
 from zilzal.publish.maps.base.study_area import StudyArea
 from zilzal.publish.maps.base.surroundings import Surroundings, surroundings_of
 from zilzal.publish.maps.squares import on_squares
+from zilzal.publish.presentation.annual.estimates import Estimates, inventory_of
 from zilzal.publish.presentation.themes import Look, Theme, make_look
 from zilzal.publish.presentation.wording import geounit_names
 from zilzal.results.model import Results, ScenarioResult
@@ -44,12 +45,33 @@ class MappedResults:
     def scenario(self, scenario_id: str) -> ScenarioResult:
         return next(each for each in self.results.scenarios if each.id == scenario_id)
 
-    def only(self, scenario_id: str) -> "MappedResults":
-        """With one scenario, and so less to send to another process."""
-        return replace(self, results=replace(self.results, scenarios=(self.scenario(scenario_id),)))
+    @property
+    def headline_id(self) -> str | None:
+        return self.results.headline.id if self.results.scenarios else None
 
-    def themes(self, scenario_id: str) -> dict[str, Theme]:
-        """Those for which the scenario has a figure somewhere, at its leading time, by id."""
+    def only(self, scenario_id: str | None) -> "MappedResults":
+        """With one scenario or none, and so less to send to another process."""
+        kept = () if scenario_id is None else (self.scenario(scenario_id),)
+        return replace(self, results=replace(self.results, scenarios=kept))
+
+    def retrofit_rows(self, table: pd.DataFrame, retrofit_id: str) -> pd.DataFrame:
+        """One retrofit's rows of one of its tables: the headline's, where there are scenarios."""
+        rows = table[table["retrofit"] == retrofit_id]
+        return rows if self.headline_id is None else rows[rows["scenario"] == self.headline_id]
+
+    @property
+    def annual_themes(self) -> dict[str, Theme]:
+        return self.look.annual if self.is_placed else {}
+
+    def themes(self, scenario_id: str | None) -> dict[str, Theme]:
+        """Those for which the scenario has a figure somewhere, at its leading time, by id.
+
+        With no scenario, those of the town itself.
+        """
+        if scenario_id is None:
+            return {
+                n: t for n, t in self.look.themes.items() if n in STUDY_THEMES and self.is_placed
+            }
         scenario, found = self.scenario(scenario_id), {}
         known = scenario.geounits.notna().any()
         for name, theme in self.look.themes.items() if self.is_placed else ():
@@ -86,7 +108,7 @@ def map_results(results: Results, look: Look, cache: PictureCache = NO_CACHE) ->
         outlines = shapely.simplify(outlines, sizes)
     shapes, drawn = outlines, results
     divisible = polygons == 0 or (polygons == 1 and not results.spread)
-    if divisible and len(places := _outermost_buildings(results.scenarios[0])):
+    if divisible and len(places := _outermost_buildings(inventory_of(results))):
         plane = plane if polygons else Plane.about(*places.T)
         extent = extent or Extent.around(plane.project(*places.T))
         drawn, square_m = on_squares(results, plane, extent)
@@ -117,13 +139,17 @@ def map_results(results: Results, look: Look, cache: PictureCache = NO_CACHE) ->
 
 def _by_square(look: Look, squares: Results) -> Look:
     """With classes that fit the squares. These are all of one size, so they need no rates."""
-    fitted = make_look(squares, look.language.code).themes
-    themes = {
-        name: fitted[name] if theme.level == "geounit" else theme
-        for name, theme in look.themes.items()
-        if theme.level != "geounit" or name in fitted
-    }
-    return replace(look, themes=themes)
+    refitted = make_look(squares, look.language.code)
+
+    def refit(themes: dict[str, Theme], fitted: dict[str, Theme]) -> dict[str, Theme]:
+        return {
+            name: fitted[name] if theme.level == "geounit" else theme
+            for name, theme in themes.items()
+            if theme.level != "geounit" or name in fitted
+        }
+
+    themes = refit(look.themes, refitted.themes)
+    return replace(look, themes=themes, annual=refit(look.annual, refitted.annual))
 
 
 def _reach(results: Results, plane: Plane, extent: Extent) -> Extent:
@@ -138,21 +164,21 @@ def _reach(results: Results, plane: Plane, extent: Extent) -> Extent:
 def _study_extent(results: Results, plane: Plane, shapes: Any) -> Extent:
     """The geounits with buildings, and whatever else is near. A far stray is left off the map."""
     boxes = shapely.bounds(shapes)
-    occupied = (results.scenarios[0].geounits["buildings"] > 0).to_numpy() & ~np.isnan(boxes[:, 0])
+    occupied = (inventory_of(results).geounits["buildings"] > 0).to_numpy() & ~np.isnan(boxes[:, 0])
     extent = Extent.around(boxes[occupied] if occupied.any() else boxes)
     if (everything := Extent.around(boxes)).span < 3 * extent.span:
         extent = everything
     if (results.geounits["id"] == "unassigned").any():
-        strays = _outermost_buildings(results.scenarios[0])
+        strays = _outermost_buildings(inventory_of(results))
         extent = extent.widened(plane.project(*strays.T), times=1.6)
     return extent
 
 
-def _outermost_buildings(scenario: ScenarioResult) -> Floats:
+def _outermost_buildings(estimates: Estimates) -> Floats:
     """Longitude and latitude of each chunk's outermost buildings, in sixteen directions."""
     found = [np.empty((0, 2))]
     angles = np.linspace(0, np.pi, 8, endpoint=False)
-    for chunk in scenario.buildings(["lon", "lat"]):
+    for chunk in estimates.buildings(["lon", "lat"]):
         places = np.column_stack([column.to_numpy() for column in chunk.columns])
         if len(places := places[np.isfinite(places).all(axis=1)]):
             east = (places[:, 0] - places[0, 0] + 180) % 360

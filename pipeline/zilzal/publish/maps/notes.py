@@ -5,6 +5,7 @@ import shapely
 from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.base.scale_and_locator import length_text
 from zilzal.publish.maps.mapped_results import MappedResults
+from zilzal.publish.presentation.annual.estimates import Estimates
 from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.inventory_notes import buildings_text
 from zilzal.publish.presentation.labels import time_label
@@ -13,7 +14,6 @@ from zilzal.publish.presentation.ranges import estimate_text, known, value_text
 from zilzal.publish.presentation.themes import Theme
 from zilzal.publish.presentation.wording import intensity_text
 from zilzal.results.figures import figure_of
-from zilzal.results.model import ScenarioResult
 
 
 def label_text(value: float | None, column: str, language: Language) -> str:
@@ -25,9 +25,9 @@ def label_text(value: float | None, column: str, language: Language) -> str:
     return value_text(value, column, language)
 
 
-def totals(scenario: ScenarioResult, theme: Theme, language: Language) -> list[tuple[str, str]]:
+def totals(estimates: Estimates, theme: Theme, language: Language) -> list[tuple[str, str]]:
     """The whole study area's estimate: a name and a figure for each time of day, or just one."""
-    summary = scenario.summary
+    summary = estimates.summary
     if theme.id == "shaking" and known(summary.get(theme.column)):
         return [(language.text("Mean"), label_text(summary[theme.column], theme.column, language))]
     if theme.level != "geounit" and theme.column != "mdr_pct":
@@ -43,9 +43,7 @@ def totals(scenario: ScenarioResult, theme: Theme, language: Language) -> list[t
     return [(name, estimate_text(summary, theme.column, language))]
 
 
-def geounit_notes(
-    mapped: MappedResults, scenario: ScenarioResult, theme: Theme | None
-) -> list[str]:
+def geounit_notes(mapped: MappedResults, estimates: Estimates, theme: Theme | None) -> list[str]:
     """Say what no polygon shows: the buildings outside every geounit, and their figure."""
     language = mapped.look.language
     if mapped.area.square_m is not None:
@@ -54,7 +52,7 @@ def geounit_notes(
         return [note] if theme and theme.level == "geounit" else []
     if not (unmapped := shapely.is_missing(mapped.area.shapes)).any():
         return []
-    table = scenario.geounits[unmapped]
+    table = estimates.geounits[unmapped]
     if not (buildings := table["buildings"].sum()):
         return []
     count = buildings_text(buildings, language)

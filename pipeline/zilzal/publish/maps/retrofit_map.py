@@ -11,27 +11,39 @@ from zilzal.publish.maps.base.layout import Layout
 from zilzal.publish.maps.base.names import name_everything
 from zilzal.publish.maps.mapped_results import MappedResults
 from zilzal.publish.maps.notes import background_notes, geounit_notes
+from zilzal.publish.presentation.annual.basis import basis_notes
+from zilzal.publish.presentation.annual.decisions import MERITS, merit_of, terms
+from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.ranges import known, value_text
 from zilzal.publish.presentation.themes import retrofit_theme
 
 
-def has_retrofit_map(mapped: MappedResults, scenario_id: str, retrofit_id: str) -> bool:
+def has_retrofit_map(mapped: MappedResults, retrofit_id: str) -> bool:
     """Whether there is anything to place: geounits with a rank, or buildings within a budget."""
     if not mapped.is_placed or retrofit_id not in mapped.look.retrofits:
         return False
-    _, geounits, chosen = _rows(mapped, scenario_id, retrofit_id)
+    _, geounits, chosen = _rows(mapped, retrofit_id)
     return bool(len(geounits if _has_polygons(mapped) else chosen))
 
 
-def retrofit_map(canvas: Canvas, mapped: MappedResults, scenario_id: str, retrofit_id: str) -> None:
-    """Geounits by benefit, with their ranks, and the buildings that a budget reaches."""
-    language, area = canvas.language, mapped.area
-    totals, geounits, chosen = _rows(mapped, scenario_id, retrofit_id)
+def retrofit_map(canvas: Canvas, mapped: MappedResults, retrofit_id: str) -> None:
+    """Geounits by benefit, with their ranks, and the buildings that a budget reaches.
+
+    The order is that of the annual risk, or failing it of the headline scenario.
+    """
+    language, area, annual = canvas.language, mapped.area, mapped.results.annual
+    totals, geounits, chosen = _rows(mapped, retrofit_id)
     theme = retrofit_theme(mapped.look.retrofits[retrofit_id], totals)
-    scenario, extent = mapped.scenario(scenario_id), area.extent_of([scenario_id])
-    notes = [*geounit_notes(mapped, scenario, None), *background_notes(mapped, extent)]
-    layout = Layout(canvas, notes)
+    whole, notes = totals.iloc[0], geounit_notes(mapped, inventory_of(mapped.results), None)
+    if annual and (merit := merit_of(totals)):
+        extent, outline, shown = area.extent, None, ["cost", whole["benefit"], merit]
+        said = [language.text(MERITS[merit]), terms(annual.settings, language)]
+        notes = [*basis_notes(annual, language), *said, *notes]
+    else:
+        scenario, shown = mapped.results.headline, ["cost", whole["benefit"]]
+        extent, outline = area.extent_of([scenario.id]), scenario.outline
+    layout = Layout(canvas, [*notes, *background_notes(mapped, extent)])
     frame = layout.frame(area, extent)
     table = geounits.set_index("geounit").reindex(area.ids)
     benefits, ranks = (table[c].to_numpy(float, na_value=np.nan) for c in (theme.column, "rank"))
@@ -49,21 +61,20 @@ def retrofit_map(canvas: Canvas, mapped: MappedResults, scenario_id: str, retrof
         language.text("No. {rank}", rank=language.number(rank)) if known(rank) else ""
         for rank in ranks
     ]
-    frame.fault(scenario.outline)
+    frame.fault(outline)
     name_everything(frame, layout.name_style, 1 / ranks, labels)
-    whole = totals.iloc[0]
     sums = [(language.text("Buildings treated"), language.number(whole["buildings"]))]
-    for column in ("cost", whole["benefit"]):
+    for column in dict.fromkeys(shown):
         if known(value := whole[column]):
             sums.append((column_label(column, language), value_text(value, column, language)))
     layout.finish(frame, sums)
 
 
-def _rows(mapped: MappedResults, scenario_id: str, retrofit_id: str) -> list[pd.DataFrame]:
+def _rows(mapped: MappedResults, retrofit_id: str) -> list[pd.DataFrame]:
     """The retrofit's totals, its geounits, and the buildings that its budget reaches."""
     tables = mapped.results.retrofits
     return [
-        table[(table["retrofit"] == retrofit_id) & (table["scenario"] == scenario_id)]
+        mapped.retrofit_rows(table, retrofit_id)
         for table in (tables.totals, tables.geounits, tables.buildings)
     ]
 

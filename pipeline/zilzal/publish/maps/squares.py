@@ -11,6 +11,7 @@ import shapely
 from zilzal.consequences.model import SEVERITIES
 from zilzal.consequences.people import TIMES
 from zilzal.publish.maps.base.plane import Extent, Plane
+from zilzal.results.annual import FIGURES, AnnualResult
 from zilzal.results.figures import summed_columns
 from zilzal.results.model import Results, ScenarioResult
 
@@ -36,11 +37,12 @@ def on_squares(results: Results, plane: Plane, extent: Extent) -> tuple[Results,
     across = min(_MOST_ACROSS, max(8, results.building_rows**0.5 / 2))
     side = next(side for side in _SIDES_M if extent.span / side <= across)
     corner = np.array([extent.west, extent.south]) - side / 2
-    tables = [
-        pd.concat(_sums(scenario, plane, corner, side)).groupby(level=[0, 1]).sum(min_count=1)
-        for scenario in results.scenarios
-    ]
-    x, y = (corner + np.array(tables[0].index.tolist()) * side).T
+    tables = [_added(_sums(scenario, plane, corner, side)) for scenario in results.scenarios]
+    index, annual = tables[0].index if tables else [], results.annual
+    if annual:
+        sums = _added(_annual_sums(annual, plane, corner, side))
+        index, annual = sums.index, replace(annual, geounits=sums.reset_index(drop=True))
+    x, y = (corner + np.array(list(index)) * side).T
     squares = gpd.GeoDataFrame(
         {"id": "", "name": "", "geometry": shapely.box(x, y, x + side, y + side)}
     )
@@ -48,7 +50,27 @@ def on_squares(results: Results, plane: Plane, extent: Extent) -> tuple[Results,
         replace(scenario, geounits=_as_geounits(table))
         for scenario, table in zip(results.scenarios, tables, strict=True)
     )
-    return replace(results, geounits=squares, scenarios=scenarios), side
+    return replace(results, geounits=squares, scenarios=scenarios, annual=annual), side
+
+
+def _added(chunks: Iterator[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(chunks).groupby(level=[0, 1]).sum(min_count=1)
+
+
+def _by_square(sums: pd.DataFrame, square: np.ndarray) -> pd.DataFrame:
+    placed = np.isfinite(square).all(axis=1)
+    return sums[placed].groupby(list(square[placed].T)).sum(min_count=1)
+
+
+def _annual_sums(
+    annual: AnnualResult, plane: Plane, corner: np.ndarray, side: float
+) -> Iterator[pd.DataFrame]:
+    summed = ["residents", *(f"annual_{name}" for name in FIGURES)]
+    columns = [name for name in summed if name in annual.building_schema.names]
+    for chunk in annual.buildings(["lon", "lat", "count", *columns]):
+        rows = chunk.to_pandas()
+        square = np.floor((plane.project(rows["lon"], rows["lat"]) - corner) / side)
+        yield _by_square(rows.reindex(columns=summed).assign(buildings=rows["count"]), square)
 
 
 def _sums(
@@ -74,8 +96,7 @@ def _sums(
         for name in measures:
             sums[name] = rows[name] * rows["count"]
             sums[f"with_{name}"] = rows["count"].where(rows[name].notna())
-        placed = np.isfinite(square).all(axis=1)
-        yield sums[placed].groupby(list(square[placed].T)).sum(min_count=1)
+        yield _by_square(sums, square)
 
 
 def _as_geounits(sums: pd.DataFrame) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from zilzal.publish.maps.mapped_results import STUDY_THEMES, MappedResults
 from zilzal.publish.maps.notes import background_notes, geounit_notes, label_text, totals
 from zilzal.publish.maps.regional_map import has_regional_map, regional_map
 from zilzal.publish.maps.worst_places import mark_places
+from zilzal.publish.presentation.annual.estimates import Estimates, inventory_of
 from zilzal.publish.presentation.hours import why_this_time
 from zilzal.publish.presentation.inventory_notes import inventory_notes
 from zilzal.publish.presentation.themes import Theme
@@ -29,60 +30,69 @@ from zilzal.results.model import ScenarioResult
 _MOST_MEASUREMENTS_LABELLED = 60
 
 
-def theme_sheet(mapped: MappedResults, scenario_id: str, theme: Theme) -> Sheet:
+def theme_sheet(mapped: MappedResults, scenario_id: str | None, theme: Theme) -> Sheet:
     """The map on its sheet, under the name of its files."""
     look, draw = (
         mapped.look,
         partial(theme_map, mapped=mapped, scenario_id=scenario_id, theme=theme),
     )
+    if scenario_id is None:
+        return Sheet(theme.id, theme.title, look.language.text("Before the earthquake"), draw)
     if theme.id in STUDY_THEMES:
         return Sheet(theme.id, theme.title, look.language.text("The same for every scenario"), draw)
     caption = scenario_caption(mapped.scenario(scenario_id), look.language)
     return Sheet(f"{scenario_id}_{theme.id}", look.title(theme), caption, draw)
 
 
-def theme_map(canvas: Canvas, mapped: MappedResults, scenario_id: str, theme: Theme) -> None:
-    area, scenario = mapped.area, mapped.scenario(scenario_id)
-    if has_regional_map(area, scenario, theme):
+def theme_map(canvas: Canvas, mapped: MappedResults, scenario_id: str | None, theme: Theme) -> None:
+    """The town's own themes need no scenario."""
+    area = mapped.area
+    estimates = (
+        inventory_of(mapped.results) if scenario_id is None else mapped.scenario(scenario_id)
+    )
+    scenario = (
+        None if scenario_id is None or theme.id in STUDY_THEMES else mapped.scenario(scenario_id)
+    )
+    if scenario and has_regional_map(area, scenario, theme):
         theme = mapped.look.regional[theme.column]
         regional_map(canvas, area, scenario, theme, mapped.results.study.name)
         return
-    of_study = theme.id in STUDY_THEMES
-    extent = area.extent if of_study else area.extent_of([scenario_id])
+    extent = area.extent_of([scenario.id]) if scenario else area.extent
     if theme.id == "vs30":
         measured = mapped.results.vs30_readings.reindex(columns=["lon", "lat", "vs30"]).dropna()
         extent = extent.widened(area.plane.project(measured["lon"], measured["lat"]), times=2)
-    layout = Layout(canvas, [*_notes(mapped, scenario, theme), *background_notes(mapped, extent)])
+    layout = Layout(
+        canvas, [*_notes(mapped, estimates, scenario, theme), *background_notes(mapped, extent)]
+    )
     frame, style = layout.frame(area, extent), layout.name_style
-    colour_theme(frame, mapped, scenario, theme)
+    colour_theme(frame, mapped, estimates, theme)
     if theme.id == "vs30":
         _mark_measurements(frame, measured, style)
-    if not of_study:
+    if scenario:
         frame.fault(scenario.outline)
         if theme.level != "raster":
             mark_places(frame, scenario, style)
     if area.square_m is None:
-        first = theme.column if theme.level == "geounit" else "buildings" if of_study else "mdr_pct"
-        shown = geounit_values(scenario, theme.column) if theme.level != "building" else ()
+        first = theme.column if theme.level == "geounit" else "mdr_pct" if scenario else "buildings"
+        shown = geounit_values(estimates, theme.column) if theme.level != "building" else ()
         labels = [label_text(value, theme.column, canvas.language) for value in shown]
-        name_everything(frame, style, _ranks(geounit_values(scenario, first)), labels)
+        name_everything(frame, style, _ranks(geounit_values(estimates, first)), labels)
     else:
         name_everything(frame, style)
     frame.name_contours(style)
-    layout.finish(frame, totals(scenario, theme, canvas.language))
+    layout.finish(frame, totals(estimates, theme, canvas.language))
 
 
-def colour_theme(
-    frame: Frame, mapped: MappedResults, scenario: ScenarioResult, theme: Theme
-) -> None:
+def colour_theme(frame: Frame, mapped: MappedResults, estimates: Estimates, theme: Theme) -> None:
     """The theme's coloured layer, with the roads and rivers."""
     if theme.level == "building":
-        colour_buildings(frame, theme, scenario)
+        colour_buildings(frame, theme, estimates)
         return
-    grid = mapped.results.vs30 if theme.id == "vs30" else scenario.rasters.get(theme.column)
+    rasters = estimates.rasters if isinstance(estimates, ScenarioResult) else {}
+    grid = mapped.results.vs30 if theme.id == "vs30" else rasters.get(theme.column)
     if grid is None:
         values, blank = (
-            geounit_values(scenario, theme.column),
+            geounit_values(estimates, theme.column),
             frame.canvas.language.text("No data"),
         )
         classes = theme.classes.index(values)
@@ -92,22 +102,23 @@ def colour_theme(
     draw_ways(frame)
 
 
-def geounit_values(scenario: ScenarioResult, column: str) -> Floats:
+def geounit_values(estimates: Estimates, column: str) -> Floats:
     """NaN where a geounit has no figure."""
-    table = scenario.geounits
+    table = estimates.geounits
     return np.array(table[column] if column in table else [np.nan] * len(table), float)
 
 
-def _notes(mapped: MappedResults, scenario: ScenarioResult, theme: Theme) -> list[str]:
+def _notes(
+    mapped: MappedResults, estimates: Estimates, scenario: ScenarioResult | None, theme: Theme
+) -> list[str]:
     language = mapped.look.language
     if theme.level == "raster":
         note = language.text("A figure under a name is the mean over its buildings.")
         return [] if mapped.area.square_m else [note]
-    return [
-        *(why_this_time(scenario.summary, language) if theme.time == scenario.leading_time else []),
-        *([] if theme.id in STUDY_THEMES else inventory_notes(scenario, language)),
-        *geounit_notes(mapped, scenario, theme),
-    ]
+    notes = inventory_notes(scenario, language) if scenario else []
+    if scenario and theme.time == scenario.leading_time:
+        notes[:0] = why_this_time(scenario.summary, language)
+    return [*notes, *geounit_notes(mapped, estimates, theme)]
 
 
 def _ranks(values: Floats) -> Floats:

@@ -19,6 +19,7 @@ from zilzal.publish.maps.base.layout import Layout
 from zilzal.publish.maps.base.names import name_geounits, name_towns
 from zilzal.publish.maps.mapped_results import MappedResults
 from zilzal.publish.maps.notes import background_notes, geounit_notes
+from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.ranges import share_text
 from zilzal.publish.presentation.suppositions import assumed_types
 from zilzal.publish.presentation.typology_names import plain_names
@@ -38,7 +39,7 @@ def has_typology_map(mapped: MappedResults) -> bool:
 
 
 def typology_map(canvas: Canvas, mapped: MappedResults) -> None:
-    language, area, scenario = canvas.language, mapped.area, mapped.results.headline
+    language, area, whole = canvas.language, mapped.area, inventory_of(mapped.results)
     stock = mapped.results.stock
     rows = stock[(stock["trait"] == "typology") & (stock["buildings"] > 0)]
     town = rows.groupby("class")["buildings"].sum().sort_values(ascending=False, kind="stable")
@@ -55,7 +56,7 @@ def typology_map(canvas: Canvas, mapped: MappedResults) -> None:
         note = language.text("A pie's area follows its number of buildings.")
     else:
         note = language.text("Each geounit has the colour of its commonest type.")
-    notes = [note, *assumed_types(scenario, language), *geounit_notes(mapped, scenario, None)]
+    notes = [note, *assumed_types(whole, language), *geounit_notes(mapped, whole, None)]
     layout = Layout(canvas, [*notes, *background_notes(mapped, area.extent)])
     frame = layout.frame(area, area.extent)
     _list_typologies(frame, mapped, mix.sum(), colours)
@@ -110,7 +111,7 @@ def _dot_buildings(frame: Frame, mapped: MappedResults, colours: Mapping[str, st
     """The rarest are drawn last. A row that is a mix of types is grey."""
     size = float(np.clip(frame.canvas.width / 5 / mapped.results.building_rows**0.5, 1.5, 6))
     places: dict[str, list[Floats]] = {code: [] for code in (_OTHERS, *colours)}
-    for chunk in mapped.results.headline.buildings(["lon", "lat", "typology"]):
+    for chunk in inventory_of(mapped.results).buildings(["lon", "lat", "typology"]):
         rows = chunk.to_pandas().dropna(subset=["lon", "lat"])
         shown = rows["typology"].where(rows["typology"].isin(colours), _OTHERS)
         for code, part in rows.groupby(shown):

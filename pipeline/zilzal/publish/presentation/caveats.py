@@ -117,14 +117,16 @@ def shortfalls(scenario: ScenarioResult, language: Language) -> list[str]:
 
 
 def doubts(
-    results: Results, scenario: ScenarioResult, language: Language, plain: bool = False
+    results: Results, scenario: ScenarioResult | None, language: Language, plain: bool = False
 ) -> list[str]:
     """The warnings that may change this scenario's toll, and the checks that were overruled.
 
-    The `plain` wording names no file.
+    With no scenario, those of the whole study. The `plain` wording names no file.
     """
     table = results.problems
-    table = table[table["scenario"].isna() | (table["scenario"] == scenario.id)]
+    table = table[
+        table["scenario"].isna() | table["scenario"].isin([scenario.id] if scenario else [])
+    ]
     said = []
     if warnings := _plainly(table[table["severity"] == "warning"], language):
         shown = " ".join(warnings[:MOST_DOUBTS])

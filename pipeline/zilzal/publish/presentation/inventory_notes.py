@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from zilzal.publish.presentation.annual.estimates import Estimates
 from zilzal.publish.presentation.caveats import inspections_said
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.suppositions import assumed_types
@@ -17,8 +18,8 @@ def inventory_notes(scenario: ScenarioResult, language: Language) -> list[str]:
     ]
 
 
-def unassessed_note(scenario: ScenarioResult, language: Language) -> list[str]:
-    count, everything = (scenario.summary[name] for name in ("buildings_unassessed", "buildings"))
+def unassessed_note(estimates: Estimates, language: Language) -> list[str]:
+    count, everything = (estimates.summary[name] for name in ("buildings_unassessed", "buildings"))
     if not count:
         return []
     note = language.text(

@@ -1,6 +1,7 @@
 """Sentences on the data that a study assumes: typologies, Vs30, storeys and residents."""
 
 from zilzal.messages.message import N_
+from zilzal.publish.presentation.annual.estimates import Estimates
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import share_text
 from zilzal.publish.presentation.share_held import part_held
@@ -12,8 +13,8 @@ _MIXES = {
 }
 
 
-def assumed_types(scenario: ScenarioResult, language: Language) -> list[str]:
-    summary = scenario.summary
+def assumed_types(estimates: Estimates, language: Language) -> list[str]:
+    summary = estimates.summary
     if not (assumed := summary.get("buildings_assumed")):
         return []
     share = share_text(100 * assumed / summary["buildings"], language)
@@ -28,14 +29,22 @@ def suppositions(
     results: Results, scenario: ScenarioResult, language: Language, plain: bool = False
 ) -> list[str]:
     """The `plain` wording leaves out the Vs30."""
-    study, kind = results.study, scenario.settings.kind
-    said = assumed_types(scenario, language)
-    if said and study.buildings.assume in _MIXES and not study.buildings.proposed:
-        said[0] += " " + language.text(_MIXES[study.buildings.assume])
+    on_soil = scenario.settings.kind in ("rupture", "earthquake", "code")
+    said = town_suppositions(results, scenario, language, on_soil, plain)
     if scenario.settings.code and scenario.settings.code.zone:
         said.append(language.text("The zone is to be checked in the code's list of communes."))
+    return said
+
+
+def town_suppositions(
+    results: Results, estimates: Estimates, language: Language, on_soil: bool, plain: bool = False
+) -> list[str]:
+    """Those that hold whatever the earthquake. The ground matters to shaking that is `on_soil`."""
+    study, said = results.study, assumed_types(estimates, language)
+    if said and study.buildings.assume in _MIXES and not study.buildings.proposed:
+        said[0] += " " + language.text(_MIXES[study.buildings.assume])
     speeds = results.provenance["understood"].get("vs30") or []
-    if kind in ("rupture", "earthquake", "code") and speeds == [study.site.vs30] * 2:
+    if on_soil and speeds == [study.site.vs30] * 2:
         text = N_("The ground is assumed to be the same everywhere, with a Vs30 of {vs30} m/s.")
         text = N_("The soil is assumed to be the same everywhere.") if plain else text
         said.append(language.text(text, vs30=language.number(speeds[0])))

@@ -140,7 +140,7 @@ def make_look(results: Results, lang: str = "en", basemap: str | None = None) ->
 def retrofit_theme(theme: Theme, rows: pd.DataFrame) -> Theme:
     """For one scenario's rows. Works with no cost show their benefit, which follows its time."""
     benefits = rows["benefit"].dropna()
-    if theme.column in ("benefit_per_million", *MERITS) or benefits.empty:
+    if theme.column in MERITS or benefits.empty:
         return theme
     return replace(theme, column=benefits.iloc[0])
 

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from zilzal.messages.message import N_
+from zilzal.publish.presentation.annual.basis import basis_name, basis_notes
+from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known
@@ -37,10 +39,11 @@ def models(results: Results, language: Language) -> dict[str, str]:
     """The model chosen for each step, by its label, with the weights of the logic tree."""
     damage = results.study.damage
     kinds = dict.fromkeys(scenario.settings.kind for scenario in results.scenarios)
-    chosen = {
-        language.text("Shaking from"): language.join(language.text(_SHAKING[k]) for k in kinds)
-    }
-    if (rupture := results.headline.settings.rupture) is not None:
+    chosen = _annual_models(results, language)
+    if kinds:
+        shaking = language.join(language.text(_SHAKING[kind]) for kind in kinds)
+        chosen = {language.text("Shaking from"): shaking} | chosen
+    if kinds and (rupture := results.headline.settings.rupture) is not None:
         given = [key for key in type(rupture).model_fields if key in rupture.model_fields_set]
         label = language.text("Rupture of {scenario}", scenario=results.headline.id)
         chosen[label] = "; ".join(f"{key} = {_setting(getattr(rupture, key))}" for key in given)
@@ -51,7 +54,9 @@ def models(results: Results, language: Language) -> dict[str, str]:
         _METHODS.get(damage.method, damage.method)
     )
     if damage.method == "capacity_spectrum":
-        chosen[language.text("Performance point")] = _weights(results, "method", language)
+        chosen[language.text("Performance point")] = _weights(
+            results, "method", language
+        ) or _setting(damage.performance_point)
     if damage.library is not None:
         chosen[language.text("Library of typologies")] = _setting(damage.library)
     if site := _site(results, language):
@@ -66,6 +71,19 @@ def models(results: Results, language: Language) -> dict[str, str]:
         changed = "; ".join(f"{key} = {_setting(value)}" for key, value in settings.items())
         chosen[language.text("Set in the study")] = changed
     return chosen
+
+
+def _annual_models(results: Results, language: Language) -> dict[str, str]:
+    if (annual := results.annual) is None:
+        return {}
+    settings = annual.settings
+    given = [key for key in type(settings).model_fields if key in settings.model_fields_set]
+    parts = [
+        basis_name(annual, language),
+        ", ".join(f"{name} {language.number(weight, 2)}" for name, weight in annual.models.items()),
+        *(f"{key} = {_setting(getattr(settings, key))}" for key in given),
+    ]
+    return {language.text("Annual risk"): "; ".join(filter(None, parts))}
 
 
 def _weights(results: Results, level: str, language: Language) -> str:
@@ -109,16 +127,23 @@ def _site(results: Results, language: Language) -> str:
 
 def assumptions(results: Results, language: Language) -> list[str]:
     """A sentence for each assumption that applies to this run."""
-    study, summary = results.study, results.headline.summary
+    study, summary = results.study, inventory_of(results).summary
     motion, scenarios = study.ground_motion, [s.settings for s in results.scenarios]
-    fields = max(0 if s.settings.gmfs else s.fields for s in results.scenarios)
+    fields = max((0 if s.settings.gmfs else s.fields for s in results.scenarios), default=0)
     of_models = any(s.kind in ("rupture", "earthquake", "shakemap") for s in scenarios)
-    has_casualties, factor = known(summary.get(f"deaths_{WHOLE_DAY}")), results.headline.lethality
+    has_casualties = known(summary.get(f"deaths_{WHOLE_DAY}", summary.get("annual_deaths")))
+    annual, factor = results.annual, inventory_of(results).lethality
     fitted, own_factor = factor is not None, study.consequences.lethality is not None
     applies = {
         N_(
             "A scenario is a supposition, not a forecast: nothing here says how likely it is."
-        ): True,
+        ): not annual,
+        N_(
+            "Earthquakes come at random, at steady rates, and buildings are repaired between "
+            "them. Aftershocks, fire, landslides and tsunami are in no annual figure."
+        ): annual,
+        N_("Annual deaths are the mean of night, day and commuting time."): annual
+        and has_casualties,
         N_(
             "Imported simulations of shaking count equally. "
             "Each building takes the shaking of their nearest site."
@@ -143,7 +168,8 @@ def assumptions(results: Results, language: Language) -> list[str]:
             "Casualties rest on each building's occupants where given, and otherwise on the "
             "share of its residents who are at home at that time. Passers-by are not counted."
         ): has_casualties,
-        N_("People needing hospital are the seriously and the critically injured."): has_casualties,
+        N_("People needing hospital are the seriously and the critically injured."): has_casualties
+        and scenarios,
         N_(
             "Deaths and injuries are fitted to the tolls reported in real earthquakes. The "
             "homeless are the survivors of severely damaged buildings; others may be kept "
@@ -156,13 +182,13 @@ def assumptions(results: Results, language: Language) -> list[str]:
         ): fitted and factor != 1 and not own_factor,
         N_(
             "The homeless are the residents of unusable buildings. Not all will seek a shelter."
-        ): not fitted and known(summary.get("homeless")),
+        ): not fitted and known(summary.get("homeless", summary.get("annual_homeless"))),
         N_("Counted but not assessed: {labels}."): study.buildings.unassessed,
         N_(
             "Deaths set the alert, with the limits of the USGS PAGER system: 1, 100 and 1,000. "
             "Where a building's occupants are unknown, its damage counts in their place. "
             "It is not an official warning."
-        ): True,
+        ): scenarios,
     }
     values = {
         "fields": language.number(fields),
@@ -171,4 +197,5 @@ def assumptions(results: Results, language: Language) -> list[str]:
         "factor": language.number(factor, 2),
         "labels": language.join(study.buildings.unassessed),
     }
-    return [language.text(sentence, **values) for sentence, holds in applies.items() if holds]
+    said = [language.text(sentence, **values) for sentence, holds in applies.items() if holds]
+    return [*basis_notes(annual, language), *said]

@@ -20,6 +20,7 @@ from zilzal.publish.report.blocks import (
     table,
 )
 from zilzal.publish.report.briefing import LONGEST_NOTE
+from zilzal.publish.report.frame import LONGEST_FOOTNOTE
 from zilzal.publish.report.subject import Subject
 
 MOST_INPUTS = 24
@@ -39,7 +40,8 @@ _STATUSES = {
 
 def note(subject: Subject) -> Iterator[Block]:
     """The study's note, where page one cannot hold it."""
-    if len(whole := subject.results.study.note) > LONGEST_NOTE:
+    longest = LONGEST_NOTE if subject.results.scenarios else LONGEST_FOOTNOTE
+    if len(whole := subject.results.study.note) > longest:
         yield section(subject.language.text("The study's note"), [paragraph(whole)])
 
 

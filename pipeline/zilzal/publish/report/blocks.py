@@ -49,7 +49,12 @@ def heading(text: str) -> Block:
 
 def paragraph(text: str, small: bool = False, leads: bool = False) -> Block:
     """One that `leads` stays on the page of the block after it."""
-    return {"kind": "paragraph", "text": text, "small": small, "leads": leads}
+    return {"kind": "paragraph", "text": text, "small": small, "leads": leads, "warns": False}
+
+
+def warning(text: str) -> Block:
+    """A paragraph that must be read before the figures after it."""
+    return paragraph(text, leads=True) | {"warns": True}
 
 
 def lead(*sentences: str) -> Block:

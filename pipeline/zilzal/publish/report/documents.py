@@ -13,6 +13,7 @@ from zilzal.publish.report import (
     scenarios,
     situation,
 )
+from zilzal.publish.report.annual.risk import annual_risk
 from zilzal.publish.report.briefing import add_map, briefing
 from zilzal.publish.report.frame import document
 from zilzal.publish.report.subject import Subject
@@ -35,16 +36,24 @@ SECTIONS = (
     priorities.harm,
     priorities.survey,
     breakdowns.sensitivity,
+    annual_risk,
     priorities.retrofits,
     basis.note,
     basis.basis,
 )
 """Each yields its sections, or none where it has nothing to say."""
+WITHOUT_SCENARIO = (annual_risk, priorities.retrofits, breakdowns.town, basis.note, basis.basis)
 
 
 def write_report(subject: Subject, cache: PictureCache, folder: Path) -> None:
     typesetter = Typesetter(subject.results.study.outputs, subject.language, cache)
-    study, language, first = subject.results.study, subject.language, briefing(subject)
+    study, language = subject.results.study, subject.language
+    if not subject.results.scenarios:
+        sections = [section for make in WITHOUT_SCENARIO for section in make(subject)]
+        pages = document(study, language, language.text("Annual earthquake risk"), sections, None)
+        (folder / FILE).write_bytes(typesetter.pdf(pages))
+        return
+    first = briefing(subject)
     kind = (
         language.text("Situation report")
         if subject.scenario.is_inspected or study.bulletin

@@ -7,8 +7,11 @@ import pandas as pd
 
 from zilzal.messages.message import N_
 from zilzal.publish.maps.retrofit_map import has_retrofit_map, retrofit_map
+from zilzal.publish.presentation.annual.basis import basis_notes
+from zilzal.publish.presentation.annual.decisions import MERITS, merit_of
 from zilzal.publish.presentation.ranges import Row, figure_text, known, share_text, significant_text
 from zilzal.publish.presentation.wording import scenario_caption
+from zilzal.publish.report.annual.strengthening import WORTH
 from zilzal.publish.report.blocks import (
     Block,
     Column,
@@ -36,9 +39,9 @@ def retrofits(subject: Subject) -> Iterator[Block]:
     """A section for each retrofit that the study declares."""
     for retrofit in subject.results.study.retrofits:
         name = shorten(retrofit.name or retrofit.id, 120)
-        yield section(
-            subject.language.text("Retrofit: {name}", name=name), _retrofit(subject, retrofit)
-        )
+        title = subject.language.text("Retrofit: {name}", name=name)
+        about = " ".join(basis_notes(subject.results.annual, subject.language))
+        yield section(title, _retrofit(subject, retrofit), about)
 
 
 def harm(subject: Subject) -> Iterator[Block]:
@@ -89,13 +92,13 @@ def survey(subject: Subject) -> Iterator[Block]:
     yield section(language.text("What to survey next"), blocks, subject.caption)
 
 
-def _retrofit(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
+def _by_scenario(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
+    """What the works avoid in each scenario."""
     language, tables = subject.language, subject.results.retrofits
-    yield paragraph(" ".join(_works(subject, retrofit)), leads=True)
     totals = tables.totals[tables.totals["retrofit"] == retrofit.id].to_dict("records")
     captions = {s.id: scenario_caption(s, language) for s in subject.results.scenarios}
     names = Column(subject.label("scenario"), [captions[row["scenario"]] for row in totals], True)
-    lives = [row["benefit"] for row in totals if row["benefit"] not in _AVOIDED]
+    lives = [row["benefit"] for row in totals if row["benefit"].startswith("deaths_avoided")]
     lives = list(dict.fromkeys([f"deaths_avoided_{subject.scenario.leading_time}", *lives]))
     figures = subject.figures(totals, ["buildings", "cost", *lives, *_AVOIDED])
     yield table([names, *figures])
@@ -107,22 +110,32 @@ def _retrofit(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
         small=True,
     )
 
+
+def _retrofit(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
+    language, tables, mapped = subject.language, subject.results.retrofits, subject.mapped
+    yield paragraph(" ".join(_works(subject, retrofit)), leads=True)
+    if subject.results.scenarios:
+        yield from _by_scenario(subject, retrofit)
+
     def rows_of(rows: pd.DataFrame) -> list[Row]:
-        mine = (rows["retrofit"] == retrofit.id) & (rows["scenario"] == subject.scenario.id)
-        return ranked(rows[mine & rows["rank"].notna()], "rank")
+        return ranked(mapped.retrofit_rows(rows, retrofit.id).dropna(subset="rank"), "rank")
 
     geounits, typologies = rows_of(tables.geounits)[:LISTED], rows_of(tables.typologies)[:LISTED]
     if not geounits or not typologies:
         yield paragraph(language.text("No assessed building is concerned by these works."))
         return
     yield heading(language.text("Where to begin"))
-    yield lead(subject.caption, _basis(subject, geounits[0]))
+    if merit := merit_of(mapped.retrofit_rows(tables.totals, retrofit.id)):
+        order = [language.text(MERITS[merit]), *basis_notes(subject.results.annual, language)]
+    else:
+        order = [subject.caption, _basis(subject, geounits[0])]
+    yield lead(*order)
     yield table([subject.typologies(typologies), *_benefits(subject, typologies)])
     yield table([subject.geounits(geounits), *_benefits(subject, geounits)])
-    if has_retrofit_map(mapped := subject.mapped, name := subject.scenario.id, retrofit.id):
-        alt = f"{language.text('Where to begin')}. {subject.caption}"
-        draw = partial(retrofit_map, mapped=mapped, scenario_id=name, retrofit_id=retrofit.id)
-        yield picture(draw, MAP_HEIGHT, alt)
+    if has_retrofit_map(mapped, retrofit.id):
+        alt = f"{language.text('Where to begin')}. {order[0]}"
+        draw = partial(retrofit_map, mapped=mapped, retrofit_id=retrofit.id)
+        yield picture(draw, MAP_HEIGHT + 40 * bool(merit), alt)
     if retrofit.budget:
         yield from _budget(subject, rows_of(tables.buildings))
 
@@ -167,6 +180,8 @@ def _basis(subject: Subject, row: Row) -> str:
 
 def _benefits(subject: Subject, rows: list[Row]) -> list[Column]:
     """The cost, the benefit that the ranking rests on, and their ratio."""
+    if rows[0]["benefit"] in WORTH:
+        return subject.figures(rows, WORTH)
     columns = subject.figures(rows, ["cost"])
     for name in (rows[0]["benefit"], "benefit_per_million"):
         if any(known(row[name]) for row in rows):

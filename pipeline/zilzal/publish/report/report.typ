@@ -104,7 +104,8 @@
 #let set-block(it) = if it.kind == "heading" {
   heading(level: 2, say(it.text))
 } else if it.kind == "paragraph" {
-  block(sticky: it.leads, par(if it.small { small(it.text) } else { say(it.text) }))
+  let words = if it.warns { text(0.9em, warning, strong(say(it.text))) } else { say(it.text) }
+  block(sticky: it.leads, par(if it.small { small(it.text) } else { words }))
 } else if it.kind == "bullets" {
   text(0.9em, list(..it.items.map(item => block(width: 100%, say(item)))))
 } else if it.kind == "table" {

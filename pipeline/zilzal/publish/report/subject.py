@@ -11,6 +11,7 @@ from zilzal.base.arrays import records
 from zilzal.publish.drawing.canvas import Drawing
 from zilzal.publish.maps.mapped_results import MappedResults
 from zilzal.publish.maps.theme_map import theme_map
+from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.hours import shown_times
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, estimate_text, known, value_text
@@ -79,7 +80,7 @@ class Subject:
     @cached_property
     def plain_names(self) -> dict[str, str]:
         """What each typology is, in plain words."""
-        codes = self.scenario.typologies["typology"].dropna()
+        codes = inventory_of(self.results).typologies["typology"].dropna()
         return plain_names(codes, self.results.study.damage, self.language)
 
     @cached_property
@@ -95,7 +96,7 @@ class Subject:
         even_ground = vs30 is None or np.nanmax(vs30.values) - np.nanmin(vs30.values) < 1
         return [
             theme.id
-            for theme in self.mapped.themes(self.scenario.id).values()
+            for theme in self.mapped.themes(self.mapped.headline_id).values()
             if (self.is_divided or theme.level != "geounit")
             and not (even_ground and theme.id == "vs30")
         ]
@@ -117,9 +118,10 @@ class Subject:
         return self.language.text("Ranked by share of the deaths, averaged over 24 hours.")
 
     def map(self, theme_id: str) -> Drawing:
-        """One theme of the scenario."""
-        theme = self.mapped.themes(self.scenario.id)[theme_id]
-        return partial(theme_map, mapped=self.mapped, scenario_id=self.scenario.id, theme=theme)
+        """One theme of the scenario, or of the town."""
+        name = self.mapped.headline_id
+        theme = self.mapped.themes(name)[theme_id]
+        return partial(theme_map, mapped=self.mapped, scenario_id=name, theme=theme)
 
     def label(self, column: str) -> str:
         """A column's heading, with the study's currency if it is money."""

@@ -1,6 +1,7 @@
 """What the annual figures rest on, and how far to trust them."""
 
 from zilzal.messages.message import N_
+from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.results.annual import AnnualResult
 
@@ -33,3 +34,26 @@ def basis_notes(annual: AnnualResult | None, language: Language) -> list[str]:
             "good to a factor of two at best, and probably low."
         )
     ]
+
+
+def accuracy(language: Language) -> str:
+    """The error that no range on the annual pages holds."""
+    return language.text(
+        "These are orders of magnitude. They come from the same models as a scenario's toll, which "
+        "is good only to a factor of about nine, and the error of the earthquakes' rates adds to "
+        "that."
+    )
+
+
+def too_low(annual: AnnualResult, language: Language) -> list[str]:
+    """The totals that leave out assessed buildings for want of a value or of people."""
+    gaps = [
+        f"{column_label(column, language)} ({language.number(max(count, 1))})"
+        for column, count in annual.incomplete.items()
+        if count
+    ]
+    said = N_(
+        "Too low, as the inventory lacks their input for some buildings "
+        "(how many, in brackets): {figures}."
+    )
+    return [language.text(said, figures=language.join(gaps))] if gaps else []

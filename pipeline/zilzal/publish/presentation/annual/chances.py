@@ -16,3 +16,7 @@ def one_in(rate: float | None, language: Language) -> str:
 def chance_within(years: float, return_period_years: float) -> float:
     """Of at least one such earthquake."""
     return -math.expm1(-years / return_period_years)
+
+
+def one_year_in(return_period_years: float, language: Language) -> str:
+    return language.text("One year in {years}", years=language.number(return_period_years, None))

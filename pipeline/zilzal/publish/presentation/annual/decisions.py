@@ -11,13 +11,22 @@ MERITS = {
     "benefit_cost_ratio": N_("Ranked by the benefit-cost ratio, over all earthquakes."),
     "annual_deaths_avoided": N_("Ranked by deaths avoided a year, as the cost is not known."),
     "annual_loss_avoided": N_("Ranked by repair cost avoided a year, as the cost is not known."),
+    "annual_collapsed_avoided": N_("Ranked by collapses avoided a year, as the cost is not known."),
+    "benefit_per_million": N_("Ranked by collapses avoided a year for each million spent."),
 }
-"""In order of preference."""
+_FOR_THE_MONEY = {
+    "annual_deaths_avoided": "cost_per_life_saved",
+    "annual_loss_avoided": "benefit_cost_ratio",
+    "annual_collapsed_avoided": "benefit_per_million",
+}
 
 
 def merit_of(rows: pd.DataFrame) -> str | None:
-    """The column that orders these rows of a retrofit table. None without annual figures."""
-    return next((name for name in MERITS if name in rows and rows[name].notna().any()), None)
+    """The column that orders these rows of a retrofit table. None where a scenario's does."""
+    benefit = next(iter(rows["benefit"].dropna()), "")
+    if (ratio := _FOR_THE_MONEY.get(benefit)) and rows["cost"].notna().any():
+        return ratio
+    return benefit if benefit in MERITS else None
 
 
 def terms(settings: Annual, language: Language) -> str:
