@@ -14,14 +14,22 @@ _BASES = {
 
 def basis_name(annual: AnnualResult, language: Language) -> str:
     """Where the earthquakes' rates come from, as a subtitle."""
-    return language.text(_BASES[annual.basis])
+    return name_of_basis(annual.basis, language)
+
+
+def name_of_basis(basis: str, language: Language) -> str:
+    return language.text(_BASES[basis])
 
 
 def basis_notes(annual: AnnualResult | None, language: Language) -> list[str]:
     """What every page, sheet and layer with an annual figure must say. Often nothing."""
-    if annual is None or annual.basis == "sources":
+    return notes_on_basis(annual.basis if annual else None, language)
+
+
+def notes_on_basis(basis: str | None, language: Language) -> list[str]:
+    if basis in (None, "sources"):
         return []
-    if annual.basis == "scenarios":
+    if basis == "scenarios":
         return [
             language.text(
                 "The annual figures count only the study's scenarios: every other earthquake "
