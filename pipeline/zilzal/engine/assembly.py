@@ -8,11 +8,12 @@ import pandas as pd
 import shapely
 
 from zilzal.engine.accounts import Neighbours, balanced
+from zilzal.engine.annual.assembly import annual_rankings, annual_result
 from zilzal.engine.loading import Loaded, idle_tables
 from zilzal.engine.response.plans import with_response
 from zilzal.engine.store.cache import Cache, Entry
 from zilzal.engine.store.fingerprints import digest_of
-from zilzal.engine.store.key import INVENTORY, stage_of
+from zilzal.engine.store.key import ANNUAL, INVENTORY, stage_of
 from zilzal.messages.errors import Problem, causes, said_once
 from zilzal.results.model import Results, RetrofitResults, ScenarioResult
 from zilzal.risk import retrofit_ranking
@@ -30,11 +31,17 @@ def assemble(loaded: Loaded, cache: Cache, neighbours: Neighbours) -> Results:
     scenarios = tuple(_scenario(each, entries[each.id], units) for each in study.scenarios)
     scenarios, gaps = with_response(loaded, inventory, scenarios, geounits)
     tables = dict(loaded.tables.used)
-    for entry in (inventory, *entries.values()):
+    for entry in map(cache.done.__getitem__, cache.key.stages):
         tables |= entry.get("tables")
     own = geounits.columns.drop(["id", "name", "geometry"])
-    taken = {name for result in scenarios for name in result.geounits}
     rankings = [ranking for entry in entries.values() for ranking in entry.get("retrofits")]
+    annual, of_year, problems_of_year = None, {}, []
+    if settings := study.annual_settings:
+        year = cache.done[ANNUAL]
+        annual, of_year = annual_result(settings, year, units), {"annual": year.get("understood")}
+        rankings = annual_rankings(year, entries) or [retrofit_ranking.empty_tables()]
+        problems_of_year = year.get("problems")
+    taken = {name for result in (*scenarios, annual) if result for name in result.geounits}
     retrofits = {
         name: pd.concat([ranking[name] for ranking in rankings], ignore_index=True)
         for name in retrofit_ranking.TABLES
@@ -45,7 +52,7 @@ def assemble(loaded: Loaded, cache: Cache, neighbours: Neighbours) -> Results:
     rows, unbalanced = balanced([*facts.understood["rows"], *loaded.rows, *stored])
     key = digest_of(cache.key.stages[INVENTORY])
     unread, warnings = neighbours.account(replace(loaded.inventory, entry=inventory), key)
-    common += [*unbalanced, *warnings]
+    common += [*unbalanced, *warnings, *problems_of_year]
     by_scenario = {name: entry.get("problems") for name, entry in entries.items()}
     everything = dict.fromkeys(chain(common, *by_scenario.values()))
     spans = {name: entry.get("spans") for name, entry in entries.items()}
@@ -66,12 +73,15 @@ def assemble(loaded: Loaded, cache: Cache, neighbours: Neighbours) -> Results:
         context=loaded.context.layers,
         gaps=gaps,
         stock=inventory.get("stock"),
+        annual=annual,
         past_earthquakes=loaded.past_earthquakes,
         provenance={
             "version": __version__,
             "inputs": cache.key.inputs(),
             "tables": [*tables.values()],
-            "understood": facts.understood | {"scenarios": spans, "rows": rows, "unread": unread},
+            "understood": facts.understood
+            | {"scenarios": spans, "rows": rows, "unread": unread}
+            | of_year,
             "warnings": [
                 said_once(cause) for cause in causes(everything) if cause[0].severity == "warning"
             ],
@@ -81,7 +91,7 @@ def assemble(loaded: Loaded, cache: Cache, neighbours: Neighbours) -> Results:
 
 def _problem_table(common: list[Problem], by_scenario: dict[str, list[Problem]]) -> pd.DataFrame:
     """A problem that every scenario has is listed once, with no scenario."""
-    first, *others = by_scenario.values()
+    first, *others = by_scenario.values() or [[]]
     shared = set(first).intersection(*others) if others else set()
     once = dict.fromkeys([*common, *(problem for problem in first if problem in shared)])
     listed: list[tuple[Problem, str | None]] = [(problem, None) for problem in once]

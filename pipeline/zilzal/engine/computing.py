@@ -1,6 +1,6 @@
 """Computing each pending scenario, chunk by chunk, into its cache entry."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from zilzal.base.arrays import Grid, records
-from zilzal.engine.executors import workers
+from zilzal.engine.annual.computing import compute_year
+from zilzal.engine.annual.loading import PendingYear
+from zilzal.engine.executors import Workers, workers
 from zilzal.engine.loading import Loaded, Pending
 from zilzal.engine.progress import Progress
 from zilzal.engine.store.cache import Cache, Entry, read_arrow, write_arrow
@@ -20,34 +22,47 @@ from zilzal.risk import retrofit_ranking
 from zilzal.risk.chunk import ChunkResult, assess, examine
 from zilzal.risk.exposure import FindingsLog
 from zilzal.risk.grids import region_of, shaking_grids
+from zilzal.risk.retrofits import AVOIDED
 from zilzal.risk.stock.census import stock_table
 from zilzal.risk.totals import Totals
 
 
 def compute_pending(
-    loaded: Loaded, cache: Cache, jobs: int, scheduler: str | None, progress: Progress
+    loaded: Loaded,
+    year: PendingYear | None,
+    cache: Cache,
+    jobs: int,
+    scheduler: str | None,
+    progress: Progress,
 ) -> None:
-    """Store the inventory and every pending scenario, so that every stage is in `cache.done`."""
+    """Store the inventory and all that is pending, so that every stage is in `cache.done`."""
     if INVENTORY not in cache.done:
         assert loaded.method
         entry, facts = loaded.inventory.entry, loaded.inventory.facts
         rows = map(read_arrow, entry.chunks)
         entry.put(stock=stock_table(rows, facts, loaded.study.damage, loaded.method))
         cache.keep(INVENTORY, entry)
-    if not loaded.pending:
+    if not (loaded.pending or year):
         return
+    with workers(jobs, scheduler, progress.say) as pool:
+        _compute_scenarios(loaded, cache, pool, progress)
+        if year:
+            compute_year(year, cache, pool, loaded.problems, progress)
+
+
+def _compute_scenarios(loaded: Loaded, cache: Cache, pool: Workers, progress: Progress) -> None:
     chunks, vs30 = cache.done[INVENTORY].chunks, cache.done[INVENTORY].get("vs30")
     tasks = ((item.job, chunk) for item in loaded.pending for chunk in item.chunks(chunks))
-    with workers(jobs, scheduler, progress.say) as pool:
-        results = _counted(pool.map(assess, tasks), len(loaded.pending) * len(chunks), progress)
-        for item in loaded.pending:
-            draft = cache.draft(stage := stage_of(item.scenario.id))
-            found = _store_scenario(item, islice(results, len(chunks)), vs30, draft)
-            loaded.problems.add(*found)
-            loaded.problems.stop_on_error()
-            draft.put(problems=cache.key.portable([*item.problems, *found]))
-            draft.put(rows=item.problems.balances())
-            cache.keep(stage, draft)
+    total = len(loaded.pending) * len(chunks)
+    results = progress.counted(msg("Computing damage"), pool.map(assess, tasks), total)
+    for item in loaded.pending:
+        draft = cache.draft(stage := stage_of(item.scenario.id))
+        found = _store_scenario(item, islice(results, len(chunks)), vs30, draft)
+        loaded.problems.add(*found)
+        loaded.problems.stop_on_error()
+        draft.put(problems=cache.key.portable([*item.problems, *found]))
+        draft.put(rows=item.problems.balances())
+        cache.keep(stage, draft)
 
 
 def examine_pending(loaded: Loaded) -> dict[str, Any]:
@@ -63,15 +78,6 @@ def examine_pending(loaded: Loaded) -> dict[str, Any]:
     return spans
 
 
-def _counted(
-    results: Iterable[ChunkResult], total: int, progress: Progress
-) -> Iterator[ChunkResult]:
-    progress.step(msg("Computing damage"), 0, total)
-    for done, result in enumerate(results, 1):
-        progress.step(msg("Computing damage"), done, total)
-        yield result
-
-
 def _store_scenario(
     item: Pending, results: Iterable[ChunkResult], vs30: Grid, entry: Entry
 ) -> Problems:
@@ -79,12 +85,15 @@ def _store_scenario(
     scenario, job, hazard = item.scenario, item.job, item.job.hazard
     totals, log = Totals(job, scenario), FindingsLog(scenario.id, job)
     rankings = [retrofit_ranking.Priorities(job, retrofit, scenario) for retrofit in job.retrofits]
+    # The annual order may fund any treated row, and changes without the scenario.
+    avoided: list[list[pd.DataFrame]] = [[] for _ in rankings]
     for number, result in enumerate(results):
         write_arrow(entry.chunk(number), result.buildings)
         totals.add(result)
         log.add(result.findings)
-        for ranking, benefits in zip(rankings, result.benefits, strict=True):
+        for ranking, rows, benefits in zip(rankings, avoided, result.benefits, strict=True):
             ranking.add(benefits)
+            rows.append(benefits.buildings[["position", *AVOIDED]])
     problems = log.finish()
 
     tables = totals.tables()
@@ -108,6 +117,7 @@ def _store_scenario(
     }
     retrofits = [each.tables(problems) for each in rankings] or [retrofit_ranking.empty_tables()]
     entry.put(result=fields, retrofits=retrofits, spans=log.spans, tables=item.tables.used)
+    entry.put(avoided=avoided)
     return problems
 
 

@@ -19,7 +19,7 @@ from zilzal.engine.store.key import INVENTORY, stage_of
 from zilzal.hazard.shaking import Hazard
 from zilzal.inputs.earthquakes.scenarios import load_hazard
 from zilzal.inputs.ground.site_model import vs30_at_stations
-from zilzal.inputs.methods.calibration import calibrate, upgrade_note
+from zilzal.inputs.methods.calibration import Calibrated, calibrate, upgrade_note
 from zilzal.inputs.methods.registry import load_consequences, load_method
 from zilzal.inputs.model_tables import ModelTables, withdrawn_table
 from zilzal.inputs.need_rates import load_need_rates
@@ -37,6 +37,7 @@ from zilzal.risk.branches import branches_of
 from zilzal.risk.exposure import Job
 from zilzal.risk.inspections.update import with_seen
 from zilzal.study.model import Study
+from zilzal.study.retrofits import Retrofit
 from zilzal.study.shaking import Scenario
 
 MAX_SAMPLES = 10_000_000
@@ -87,6 +88,21 @@ class Loaded:
     """By scenario id: those that are pending, and all of them if there are facilities to shake."""
     rows: list[dict[str, Any]] = field(default_factory=list)
     """The balance of rows of each context layer."""
+    retrofits: tuple[Retrofit, ...] = ()
+    """With the library's own labels."""
+
+    def job(self, hazard: Hazard, used: Calibrated) -> Job:
+        return Job(
+            hazard,
+            used.method,
+            used.consequences,
+            used.errors,
+            used.in_fields,
+            self.retrofits,
+            self.inventory.facts,
+            str(self.study.buildings.path),
+            used.lethality,
+        )
 
 
 def load(study: Study, cache: Cache, progress: Progress) -> Loaded:
@@ -103,6 +119,7 @@ def load(study: Study, cache: Cache, progress: Progress) -> Loaded:
     if method is None:
         return loaded
     works = tuple(retrofits.checked(each, method, facts, problems) for each in study.retrofits)
+    loaded = replace(loaded, retrofits=works)
     for scenario in study.scenarios:
         stored = stage_of(scenario.id) in cache.done
         if stored and "facilities" not in loaded.context.layers:
@@ -126,21 +143,10 @@ def load(study: Study, cache: Cache, progress: Progress) -> Loaded:
                 judge = Judge.of(study, found, scenario.rupture.path)
                 judge.weigh(odd_rupture(hazard.outline, scenario.id, tables))
             if loaded.consequences and not stored:
-                file = str(study.buildings.path)
                 time, town = scenario.time_of_day or "night", facts.home or facts.bounds
                 rates = loaded.consequences
                 used = calibrate(study, method, rates, hazard, time, town, tables, found)
-                job = Job(
-                    hazard,
-                    used.method,
-                    used.consequences,
-                    used.errors,
-                    used.in_fields,
-                    works,
-                    facts,
-                    file,
-                    used.lethality,
-                )
+                job = loaded.job(hazard, used)
                 _check_job(job, scenario.id, found)
                 seen = None
                 if scenario.inspections and not (problems.failed or found.failed):
@@ -204,7 +210,7 @@ def idle_tables(study: Study, used: Iterable[str]) -> Iterator[Problem]:
         yield Problem("warning", Kind.MODEL_TABLE, message, remedy, file, value=name)
 
 
-def _check_job(job: Job, scenario: str, problems: Problems) -> None:
+def check_vs30(job: Job, problems: Problems) -> None:
     facts = job.facts
     if job.hazard.needs_vs30 and facts.without_vs30:
         problems.error(
@@ -215,7 +221,11 @@ def _check_job(job: Job, scenario: str, problems: Problems) -> None:
             row=facts.first_without_vs30,
             count=facts.without_vs30,
         )
-    samples = len(branches_of(job)) * job.hazard.fields * len(facts.units)
+
+
+def _check_job(job: Job, scenario: str, problems: Problems) -> None:
+    check_vs30(job, problems)
+    samples = len(branches_of(job)) * job.hazard.fields * len(job.facts.units)
     if samples > MAX_SAMPLES:
         message = msg(
             "scenario {id}: branches x fields x geounits may be {most:,} at most",

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from zilzal.engine.accounts import Neighbours, balanced
+from zilzal.engine.annual.computing import examine_pending_year
+from zilzal.engine.annual.loading import load_year
 from zilzal.engine.assembly import assemble
 from zilzal.engine.bulletins import issue_bulletin
 from zilzal.engine.computing import compute_pending, examine_pending
@@ -18,7 +20,7 @@ from zilzal.engine.publishing import output_pool, publish
 from zilzal.engine.request import Request
 from zilzal.engine.store.cache import Cache, read_arrow
 from zilzal.engine.store.fingerprints import Fingerprints, digest_of, drawing_digest
-from zilzal.engine.store.key import INVENTORY, Key, Parts
+from zilzal.engine.store.key import ANNUAL, INVENTORY, Key, Parts
 from zilzal.engine.store.output_folder import OutputFolder
 from zilzal.engine.store.record import RECORD, Record, is_drawing
 from zilzal.engine.store.runs import describe, last_runs, remembering
@@ -145,12 +147,13 @@ def _load_and_compute(
     scheduler: str | None = None,
 ) -> Results:
     loaded = load(study, cache, progress)
+    year = None if ANNUAL in cache.done else load_year(loaded)
     loaded.problems.stop_on_error()
     # Such a file would be cached under the wrong digest.
     if changed := sorted({*cache.key.fingerprints.changed_inputs()} - neighbours.watched):
         message, remedy = msg("changed while it was being read"), msg("Run again once it is saved.")
         raise InputError(Problem("error", Kind.FILE, message, remedy, str(f)) for f in changed)
-    compute_pending(loaded, cache, jobs, scheduler, progress)
+    compute_pending(loaded, year, cache, jobs, scheduler, progress)
     return assemble(loaded, cache, neighbours)
 
 
@@ -181,12 +184,16 @@ def check(path: Path, progress: Progress) -> tuple[list[Problem], dict[str, Any]
         study = load_study(path)
         with temporary_cache(study, path) as cache:
             loaded = load(study, cache, progress)
+            year = load_year(loaded)
             spans = {} if loaded.problems.failed else examine_pending(loaded)
+            if year and not loaded.problems.failed:
+                examine_pending_year(year, loaded.inventory.entry.chunks, loaded.problems)
             account: dict[str, Any] = {"rows": [], "unread": []}
             if not loaded.problems.failed:
-                account = _account(loaded, path)
+                account = _account(loaded, path) | ({"annual": year.understood} if year else {})
                 used = [*loaded.tables.used, *loaded.inventory.entry.get("tables")]
                 used += [table for item in loaded.pending for table in item.tables.used]
+                used += year.tables.used if year else ()
                 loaded.problems.add(*idle_tables(study, used))
     except InputError as error:
         return list(error.problems), None

@@ -91,7 +91,9 @@ def _drawings(
     from zilzal.publish.sheets import sheet_lots, write_sheets
 
     mapped, study = map_results(results, look, cache), results.study
-    documents = [write_report, write_brief, *[write_field_atlas] * bool(study.outputs.atlas)]
+    documents = [write_report]
+    if results.scenarios:
+        documents += [write_brief, *[write_field_atlas] * bool(study.outputs.atlas)]
     writers: list[Writer] = [partial(write, Subject(results, mapped), cache) for write in documents]
     writers += [
         partial(write_sheets, lot, study, look.language, cache) for lot in sheet_lots(mapped)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.feather
 
-from zilzal.study.annual import Annual
+from zilzal.study.annual import Annual, Basis
 
 FIGURES = ("loss", "deaths", "collapsed", "homeless")
 """Each has a column `annual_<figure>`. Deaths are of the people present over the whole day."""
@@ -20,7 +20,7 @@ class AnnualResult:
     """Null is NaN in the tables and None in `summary`."""
 
     settings: Annual
-    basis: Literal["scenarios", "sources", "indicative"]
+    basis: Basis
     """Where the earthquakes' rates come from."""
     summary: dict[str, Any]
     """The whole town, with the figures of `geounits`."""

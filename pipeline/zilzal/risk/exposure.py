@@ -175,9 +175,9 @@ def findings_of(exposure: Exposure, problems: Problems) -> Findings:
 
 
 class FindingsLog:
-    """Turns the findings of a scenario's chunks into problems."""
+    """Turns the findings of a scenario's chunks into problems. With none, the annual risk's."""
 
-    def __init__(self, scenario: str, job: Job) -> None:
+    def __init__(self, scenario: str | None, job: Job) -> None:
         self._scenario = scenario
         self._file = job.file
         self._announced = bool(job.alternatives)
@@ -194,6 +194,9 @@ class FindingsLog:
         remedy = msg(
             "Check its position, and that the scenario's grid, layer or `within_km` reaches it."
         )
+        if self._scenario is None:
+            message = msg("the building is left out of the annual risk, as its shaking is unknown")
+            remedy = msg("Check its position, and that every rated scenario reaches it.")
         problem = Problem("warning", Kind.UNASSESSED, message, remedy, self._file)
         self._problems.add_rows(problem, findings.off_grid, findings.off_grid["id"])
         self._problems.add(*findings.problems)
@@ -215,7 +218,9 @@ class FindingsLog:
         if not self._assessed_rows:
             self._problems.error(
                 Kind.SCENARIO,
-                msg("no building can be assessed in scenario {scenario}", scenario=self._scenario),
+                msg("no building can be assessed in scenario {scenario}", scenario=self._scenario)
+                if self._scenario
+                else msg("no building can be assessed for the annual risk"),
                 msg("See why each is unassessed, and check that the scenario covers the town."),
                 file=self._file,
             )

@@ -18,6 +18,8 @@ from zilzal.study.retrofits import Retrofit
 from zilzal.study.shaking import Scenario
 
 TABLES = ("totals", "geounits", "typologies", "buildings")
+PLACE_IN_INVENTORY = ["chunk", "position", "share"]
+"""The columns of `Priorities.funded` that say which row it is, and how much of it is paid for."""
 _SUMMED = ("buildings", "cost", *AVOIDED)
 
 
@@ -34,17 +36,18 @@ def _benefits(totals: Mapping[str, float], time_of_day: str | None) -> list[str]
 
 
 class Priorities:
-    """Adds up and ranks one retrofit's benefits under one scenario."""
+    """Adds up and ranks one retrofit's benefits under one scenario, or else in an average year."""
 
-    def __init__(self, job: Job, retrofit: Retrofit, scenario: Scenario) -> None:
+    def __init__(self, job: Job, retrofit: Retrofit, scenario: Scenario | None) -> None:
         self._retrofit = retrofit
-        self._scenario = scenario.id
+        self._scenario = scenario and scenario.id
+        self._chunks = 0
         self._units = job.facts.units
         self._typologies = typology_names(job.facts.mixes)
         self._by_unit, self._by_typology = Sums(len(self._units)), Sums(len(self._typologies))
         self._values_met: set[tuple[str, str]] = set()
         self._queues: dict[str, pd.DataFrame] = {}
-        self._benefits = _benefits(job.facts.totals, scenario.time_of_day)
+        self._benefits = _benefits(job.facts.totals, scenario.time_of_day if scenario else None)
 
     @property
     def _benefit(self) -> str:
@@ -58,7 +61,8 @@ class Priorities:
         self._by_typology.merge(benefits.by_typology)
         # A later chunk may yet give a benefit that comes before the present one.
         for name in self._benefits[: self._benefits.index(self._benefit) + 1]:
-            self._enqueue(benefits.buildings, name)
+            self._enqueue(benefits.buildings.assign(chunk=self._chunks), name)
+        self._chunks += 1
 
     def _enqueue(self, buildings: pd.DataFrame, benefit: str) -> None:
         """Only the buildings that the budget reaches are kept, with the first that it does not."""
@@ -88,16 +92,17 @@ class Priorities:
             "totals": totals,
             "geounits": self._ranked(self._by_unit, "geounit", self._units),
             "typologies": self._ranked(self._by_typology, "typology", self._typologies),
-            "buildings": self._funded(),
+            "buildings": self.funded().drop(columns=PLACE_IN_INVENTORY),
         }
 
-    def _funded(self) -> pd.DataFrame:
+    def funded(self) -> pd.DataFrame:
         """The rows within the budget. The last is cut to the whole buildings that it pays for."""
         queue = self._queues[self._benefit].reset_index(drop=True)
         left = (self._retrofit.budget or 0) - queue["cost"].cumsum().shift(fill_value=0)
         paid = np.floor(queue["buildings"] * left / queue["cost"] + 1e-9) / queue["buildings"]
         share = paid.where(left < queue["cost"], 1.0)
-        queue = queue.assign(**{name: queue[name] * share for name in _SUMMED})[share > 0]
+        queue = queue.assign(**{name: queue[name] * share for name in _SUMMED}, share=share)
+        queue = queue[share > 0]
         return queue.assign(
             rank=np.arange(1, len(queue) + 1), cumulative_cost=queue["cost"].cumsum()
         )

@@ -38,7 +38,7 @@ class Benefits:
     by_unit: Sums
     by_typology: Sums
     buildings: pd.DataFrame
-    """The treated buildings, if there is a budget to share among them."""
+    """The treated buildings with their `position` in the chunk, if there is a budget to share."""
     values_met: set[tuple[str, str]]
     """Each column and value of `where` that some building has."""
 
@@ -180,6 +180,5 @@ def benefits_of(
     listed = np.unique(parts.row) if retrofit.budget else np.arange(0)
     buildings = rows[["id", "geounit", "lon", "lat"]].take(listed).reset_index(drop=True)
     by_row = {name: parts.add_by_row(values, len(rows))[listed] for name, values in columns.items()}
-    return Benefits(
-        by_unit, by_typology, buildings.assign(**by_row), _values_met(exposure, retrofit)
-    )
+    buildings = buildings.assign(**by_row, position=listed)
+    return Benefits(by_unit, by_typology, buildings, _values_met(exposure, retrofit))

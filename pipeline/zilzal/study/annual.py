@@ -2,12 +2,15 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from zilzal.study.sections import File, Section
+from zilzal.study.sections import File, Section, SourceOrPath
+from zilzal.study.shaking import named_measures
 
 INDICATIVE = "algeria"
 """The `sources` that name the built-in model."""
+Basis = Literal["scenarios", "sources", "indicative"]
+Levels = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=1, max_length=1000)]
 
 
 class Annual(Section):
@@ -22,7 +25,16 @@ class Annual(Section):
     area_spacing_km: float = Field(default=2, gt=0)
     fault_spacing_km: float = Field(default=1, gt=0)
     max_ruptures: int = Field(default=5_000_000, gt=0)
-    events: int = Field(default=2000, ge=0)
+    events: int = Field(default=2000, ge=0, le=1_000_000)
     """Sampled for the losses by return period. 0 does without them."""
-    levels: dict[str, list[Annotated[float, Field(gt=0)]]] = {}
+    levels: Annotated[dict[str, Levels], AfterValidator(named_measures)] = {}
     """By measure, those of the table `annual_hazard`, in place of the usual ones."""
+    sites: SourceOrPath | None = None
+    """A table of `lon`, `lat` and `vs30`: those of `annual_hazard`, in place of the usual ones."""
+
+    @property
+    def basis(self) -> Basis:
+        """Where the earthquakes' rates come from."""
+        if self.sources is None:
+            return "scenarios"
+        return "indicative" if self.sources == INDICATIVE else "sources"

@@ -98,7 +98,7 @@ def _as_zone(value: Any) -> Any:
     return NUMERALS[value - 1] if isinstance(value, int) and 1 <= value <= 6 else str(value)
 
 
-def _named_measures(values: dict[str, Any]) -> dict[str, Any]:
+def named_measures(values: dict[str, Any]) -> dict[str, Any]:
     if not values:
         raise ValueError(msg("give at least one measure, such as `pga_g`"))
     for name in values:
@@ -246,14 +246,14 @@ class Scenario(Section):
     )
     intensity_map: SourceOrPath | None = None
     motion: (
-        Annotated[dict[str, float], AfterValidator(_named_measures), AfterValidator(_credible)]
+        Annotated[dict[str, float], AfterValidator(named_measures), AfterValidator(_credible)]
         | None
     ) = None
     shakemap: Annotated[ShakeMapSettings | None, BeforeValidator(path_as_table)] = None
     rasters: (
         Annotated[
             dict[str, Annotated[ShakingRaster, BeforeValidator(path_as_table)]],
-            AfterValidator(_named_measures),
+            AfterValidator(named_measures),
         ]
         | None
     ) = None

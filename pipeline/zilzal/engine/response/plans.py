@@ -40,6 +40,8 @@ def with_response(
 ) -> tuple[tuple[ScenarioResult, ...], dict[str, tuple[Message, ...]]]:
     """The scenarios with their plans, and `Results.gaps`."""
     planned = tuple(_with_needs(loaded, result, geounits) for result in scenarios)
+    if not planned:
+        return (), {}
     if "facilities" in loaded.context.layers:
         planned = tuple(_with_facilities(loaded, inventory, planned))
     planned, street_gaps = with_streets(loaded, inventory, planned, geounits)

@@ -1,4 +1,4 @@
-"""The cache of finished stages: the inventory, and each scenario.
+"""The cache of finished stages: the inventory, each scenario, and the annual risk.
 
 An entry is a folder of Arrow, JSON and .npy files, never pickles, with an index of their digests.
 It is named by the digest of its stage's parts of the key.

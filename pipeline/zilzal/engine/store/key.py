@@ -25,6 +25,7 @@ Parts = dict[str, str]
 """Digests, each under the name that the user is told when it changes."""
 
 INVENTORY = msg("inventory")
+ANNUAL = msg("annual risk")
 _ONLY_PUBLISHED = ("name", "note", "outputs", "bulletin", "context", "response", "scenarios")
 _ONLY_IN_SCENARIOS = ("ground_motion", "consequences", "retrofits")
 _EMPTY_FILE = hashlib.sha256().hexdigest()
@@ -53,11 +54,18 @@ class Key:
         year = study.bulletin.people_year if study.bulletin else None
         sections["people_year"] = self._parts("`people_year`", year)
         self.stages: dict[str, Parts] = {
-            INVENTORY: all_but(*_ONLY_PUBLISHED, *_ONLY_IN_SCENARIOS) | place
+            INVENTORY: all_but(*_ONLY_PUBLISHED, *_ONLY_IN_SCENARIOS, "annual") | place
         }
+        of_rated: list[Parts] = []
         for scenario in study.scenarios:
-            stage, unnamed = stage_of(scenario.id), scenario.model_copy(update={"name": ""})
-            self.stages[stage] = all_but(*_ONLY_PUBLISHED) | self._parts(stage, unnamed)
+            stage = stage_of(scenario.id)
+            own = self._parts(stage, scenario.model_copy(update={"name": "", "annual_rate": None}))
+            self.stages[stage] = all_but(*_ONLY_PUBLISHED, "annual") | own
+            of_rated += [own] if scenario.annual_rate else []
+        if study.annual_settings:
+            rates = [(each.id, each.annual_rate) for each in study.rated_scenarios]
+            own = self._parts("`annual_rate`", rates) | {ANNUAL: ""}
+            self.stages[ANNUAL] = _merged([all_but(*_ONLY_PUBLISHED), *of_rated, own])
         self.whole = _merged([all_but(), *self.stages.values()])
 
     def _parts(self, name: str, setting: Any) -> Parts:

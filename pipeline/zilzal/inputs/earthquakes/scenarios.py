@@ -17,6 +17,7 @@ from zilzal.hazard.logic_tree import LogicTree, Route, Sampling
 from zilzal.hazard.measures import INTENSITY, SHOWN, period_of
 from zilzal.hazard.models.registry import INTENSITY_MODELS
 from zilzal.hazard.predictors import Given, Modelled
+from zilzal.hazard.ruptures.rupture import Rupture
 from zilzal.hazard.shaking import Hazard
 from zilzal.hazard.stored_fields import StoredFields
 from zilzal.hazard.surfaces import Surface, Uniform
@@ -68,6 +69,21 @@ def load_hazard(
     return builder.from_code(scenario.code) if scenario.code else builder.from_given_shaking()
 
 
+def load_tree(
+    rupture: Rupture,
+    ground_motion: GroundMotion,
+    measures: Sequence[str],
+    tables: ModelTables,
+    problems: Problems,
+    calibrated: bool,
+) -> LogicTree:
+    """The shaking of one of a source model's ruptures, with the whole of its scatter."""
+    scenario = Scenario.model_construct(id="[annual]")
+    finder = RouteFinder(scenario.id, ground_motion, measures, tables, problems, calibrated)
+    builder = _HazardBuilder(scenario, ground_motion, "none", tables, problems, None, finder)
+    return builder.with_sampling(builder.on_medians(rupture)[0])
+
+
 @dataclass(frozen=True)
 class _HazardBuilder:
     scenario: Scenario
@@ -87,13 +103,8 @@ class _HazardBuilder:
         rupture = load_rupture(
             source, self.scenario.id, self.tables, self.problems, self.near, announced
         )
-        models, asked = {}, {}
-        routes: list[Route] = []
-        for name, weight in self._model_weights().items():
-            model = models[name] = load_model(name, self.settings, self.tables, self.problems)
-            own = self.finder.routes(name, weight, model.gives)
-            asked[name] = tuple(dict.fromkeys([*filter(model.gives, SHOWN), *_origins(own)]))
-            routes += own
+        tree, predictor = self.on_medians(rupture)
+        for name, model in predictor.models.items():
             valid = model.validity(rupture.rake)
             if valid and not valid.magnitude[0] <= rupture.magnitude <= valid.magnitude[1]:
                 message = msg(
@@ -106,8 +117,34 @@ class _HazardBuilder:
                 small = announced and rupture.magnitude < valid.magnitude[0]
                 record = self.problems.note if small else self.problems.warn
                 record(Kind.MODEL_RANGE, message, msg("The model is extrapolated."))
+        stations, read = self.scenario.stations, _origins(tree.routes)
+        if stations is None:
+            return self.with_sampling(tree)
+
+        if self.settings.spatial_correlation == "none":
+            message = msg(
+                "scenario {id}: recordings spread through spatial correlation", id=self.scenario.id
+            )
+            raise refusal(Kind.STUDY, message, msg('Remove `spatial_correlation = "none"`.'))
+        recordings = read_recordings(stations, predictor, read, vs30_at, self.problems)
+        shown = [measure for measures in predictor.measures.values() for measure in measures]
+        joint = list(dict.fromkeys([*read, *shown, *recordings.values]))
+        sampling = self._sampling(joint, has_event_term=True)
+        correlation = self._correlation(joint)
+        conditioning = condition_on(
+            recordings, predictor, correlation, sampling, stations.event_term
+        )
+        return replace(tree, sampling=sampling, conditioning=conditioning)
+
+    def on_medians(self, rupture: Rupture) -> tuple[LogicTree, Modelled]:
+        models, asked = {}, {}
+        routes: list[Route] = []
+        for name, weight in self._model_weights().items():
+            model = models[name] = load_model(name, self.settings, self.tables, self.problems)
+            own = self.finder.routes(name, weight, model.gives)
+            asked[name] = tuple(dict.fromkeys([*filter(model.gives, SHOWN), *_origins(own)]))
+            routes += own
         soil = self._soil_increment(not all(model.has_site_term for model in models.values()))
-        stations = self.scenario.stations
         predictor = Modelled(rupture, models, asked, soil)
         tree = LogicTree(
             predictor,
@@ -116,24 +153,10 @@ class _HazardBuilder:
             rupture.outline,
             max_distance_km=self.settings.max_distance_km,
         )
-        read = _origins(routes)
-        if stations is None:
-            return replace(tree, sampling=self._sampling(read, has_event_term=True))
+        return tree, predictor
 
-        if self.settings.spatial_correlation == "none":
-            message = msg(
-                "scenario {id}: recordings spread through spatial correlation", id=self.scenario.id
-            )
-            raise refusal(Kind.STUDY, message, msg('Remove `spatial_correlation = "none"`.'))
-        recordings = read_recordings(stations, predictor, read, vs30_at, self.problems)
-        shown = [measure for measures in asked.values() for measure in measures]
-        joint = list(dict.fromkeys([*read, *shown, *recordings.values]))
-        sampling = self._sampling(joint, has_event_term=True)
-        correlation = self._correlation(joint)
-        conditioning = condition_on(
-            recordings, predictor, correlation, sampling, stations.event_term
-        )
-        return replace(tree, sampling=sampling, conditioning=conditioning)
+    def with_sampling(self, tree: LogicTree) -> LogicTree:
+        return replace(tree, sampling=self._sampling(_origins(tree.routes), has_event_term=True))
 
     def _model_weights(self) -> dict[str, float]:
         """Each model's weight, after an intensity equation named in `intensity` has its share."""

@@ -58,6 +58,8 @@ class Calibrated:
     """
     lethality: float | None = None
     """The factor on the fitted death rates. None where they are not used."""
+    degrees_per_magnitude: float = 0.0
+    """The shift of the intensity that `method` holds, for each unit of magnitude."""
 
 
 def calibrate(
@@ -107,7 +109,9 @@ def calibrate(
         replace(method, scatter=_scatter(constants, hazard.magnitude, n))
         for n in ("scatter_degrees", "unsampled_degrees")
     )
-    return Calibrated(whole, rates, errors, unsampled, lethality)
+    return Calibrated(
+        whole, rates, errors, unsampled, lethality, constants["degrees_per_magnitude"]
+    )
 
 
 def at_magnitude(
@@ -118,6 +122,15 @@ def at_magnitude(
         return method
     constants = _constants(MethodInputs(study.damage, study.consequences, tables, Problems()))
     return replace(method, scatter=_scatter(constants, magnitude, "scatter_degrees"))
+
+
+def shaking_share(study: Study, tables: ModelTables) -> float:
+    """The standard deviation that sampled fields stand for, over that of the fitted scatter."""
+    if not study.is_calibrated:
+        return 0.0
+    constants = _constants(MethodInputs(study.damage, study.consequences, tables, Problems()))
+    whole, unsampled = constants["scatter_degrees"], constants["unsampled_degrees"]
+    return float(np.sqrt(1 - (unsampled / whole) ** 2)) if whole > unsampled else 0.0
 
 
 def _scatter(constants: dict[str, float], magnitude: float | None, width: str) -> Scatter:

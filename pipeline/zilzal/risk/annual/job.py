@@ -1,7 +1,6 @@
 """The earthquakes of an average year, each of which goes through the chain of a scenario."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +12,11 @@ from zilzal.damage.method import DamageMethod, Variability
 from zilzal.hazard.logic_tree import LogicTree
 from zilzal.hazard.predictors import Modelled
 from zilzal.hazard.shaking import Hazard
+from zilzal.hazard.sources.rupture_set import RuptureSet
 from zilzal.hazard.stored_fields import StoredFields
 from zilzal.inputs.inventory.facts import Reason
 from zilzal.risk.exposure import Exposure, Job, expose
 from zilzal.study.annual import Annual
-
-if TYPE_CHECKING:
-    from zilzal.hazard.sources.rupture_set import RuptureSet
 
 WITHIN_KM = 200.0
 """The Rrup within which a source's rupture counts, unless the study has a `max_distance_km`."""
@@ -37,6 +34,8 @@ class AnnualJob:
 
     Its hazard has the whole scatter of shaking and a sampler, whatever the study's `fields`.
     """
+    shaking_share: float
+    """Of the calibration's scatter of intensity, the part that sampled shaking stands for."""
 
     @property
     def annual_rate(self) -> Floats:
@@ -50,7 +49,7 @@ class AnnualJob:
     def scenario(self, index: int) -> Job:
         """An earthquake, as the job of a scenario that has `fields`."""
         job = self.with_whole_scatter(index)
-        return replace(job, hazard=_less_held(job.hazard, job.method.variability))
+        return replace(job, hazard=less_held(job.hazard, job.method.variability))
 
     def expose(self, chunk: pa.Table) -> Exposure:
         """The chunk's stock. A row is assessed only if it is under every earthquake."""
@@ -61,7 +60,7 @@ class AnnualJob:
 class SourceJob(AnnualJob):
     """The ruptures of a source model."""
 
-    ruptures: "RuptureSet"
+    ruptures: RuptureSet
     degrees_per_magnitude: float
     """The calibration's shift of the intensity. 0 where it has none."""
 
@@ -152,7 +151,8 @@ def with_reasons(chunk: pa.Table, exposure: Exposure) -> pa.Table:
     return without_shaking(chunk, exposure.reason == Reason.NO_SHAKING)
 
 
-def _less_held(hazard: Hazard, held: Variability) -> Hazard:
+def less_held(hazard: Hazard, held: Variability) -> Hazard:
+    """The hazard, without the scatter that the damage holds already."""
     if held == "none":
         return hazard
     if isinstance(hazard, StoredFields):

@@ -1,0 +1,1 @@
+"""The annual stage: loading its earthquakes, computing it, and reading it back."""
