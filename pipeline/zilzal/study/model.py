@@ -99,6 +99,10 @@ class Study(Section):
             raise ValueError(message)
         if not (self.scenarios or sources):
             raise ValueError(msg("it needs one of [[scenarios]], or `sources` in [annual]"))
+        if self.annual_settings and "annual" in (each.id.casefold() for each in self.scenarios):
+            raise ValueError(
+                msg("the annual risk's files are named `annual`: give the scenario another id")
+            )
         if self.bulletin and not self.scenarios:
             raise ValueError(msg("a [bulletin] is about one earthquake, so it needs a scenario"))
         return self

@@ -133,7 +133,7 @@ class _Loader:
 
     def of_sources(self, sites: pd.DataFrame | None) -> SourceJob:
         # Only studies with a source model need its readers.
-        from zilzal.inputs.source_models.loading import load_ruptures
+        from zilzal.inputs.source_models.loader import load_ruptures
 
         study, method = self.loaded.study, self.loaded.method
         assert method
@@ -195,7 +195,7 @@ class _Loader:
             valid = model.validity(predictor.rupture.rake)
             if valid and not valid.magnitude[0] <= low <= high <= valid.magnitude[1]:
                 message = msg(
-                    "the sources have Mw {low:g} to {high:g}, beyond the range of {model} ({range})",
+                    "sources of Mw {low:g} to {high:g} go beyond the range of {model} ({range})",
                     low=low,
                     high=high,
                     model=name,
