@@ -101,7 +101,7 @@ class Fragility:
     ) -> None:
         """`curves` gives each typology its measure, and a curve for each damaged state."""
         self.scale, self.variability, self._structures = scale, variability, structures
-        self._no_damage_below = dict(no_damage_below or {})
+        self.no_damage_below = dict(no_damage_below or {})
         self.raises_milder = raises_milder
         self.no_damage_beyond_km = no_damage_beyond_km
         """It applies where the motion comes with its `rrup_km`."""
@@ -109,7 +109,7 @@ class Fragility:
         tabulated = {name: c for name, (_, c) in curves.items() if isinstance(c, Tabulated)}
         self.typologies = (*lognormal, *tabulated)
         self.measure_of = {name: curves[name][0] for name in self.typologies}
-        self.measures = tuple(sorted({*self.measure_of.values(), *self._no_damage_below}))
+        self.measures = tuple(sorted({*self.measure_of.values(), *self.no_damage_below}))
         self._measure = np.array([self.measures.index(name) for name in self.measure_of.values()])
         self._first_table = len(lognormal)
         self._lognormals = _LognormalArrays(list(lognormal.values())) if lognormal else None
@@ -149,7 +149,7 @@ class Fragility:
             gaps = np.maximum(exceedance[:-1] - exceedance[1:], 0)
             for state in reversed(range(len(gaps))):
                 np.minimum(exceedance[state + 1] + gaps[state], 1, out=exceedance[state])
-        if weak := [motion[name] < least for name, least in self._no_damage_below.items()]:
+        if weak := [motion[name] < least for name, least in self.no_damage_below.items()]:
             exceedance *= ~np.logical_and.reduce(weak)
         if self.no_damage_beyond_km and "rrup_km" in motion:
             exceedance *= motion["rrup_km"] <= self.no_damage_beyond_km

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -88,7 +88,7 @@ class Model(Protocol):
 
     @property
     def also_reads(self) -> tuple[str, ...]:
-        """The other keys of `Geometry` that it needs. Only those are computed."""
+        """The other keys of `Geometry` that it needs. With any, it must be `RockThenSoil`."""
 
     @property
     def has_site_term(self) -> bool: ...
@@ -100,6 +100,18 @@ class Model(Protocol):
     def estimate(
         self, measures: Sequence[str], rupture: Rupture, geometry: Geometry, vs30: Floats
     ) -> Estimates: ...
+
+
+@runtime_checkable
+class RockThenSoil(Protocol):
+    """A model in two steps, so that ruptures can be binned by the median on rock between them."""
+
+    def on_rock(self, measure: str, rupture: Rupture, geometry: Geometry) -> Floats:
+        """The logarithm of the median."""
+
+    def on_soil(
+        self, measure: str, rupture: Rupture, ln_rock: Floats, vs30: Floats
+    ) -> Estimate: ...
 
 
 @dataclass(frozen=True)

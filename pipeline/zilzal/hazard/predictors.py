@@ -1,6 +1,6 @@
 """The distribution of shaking at sites: from a rupture and its models, or as given."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -57,10 +57,9 @@ class Modelled:
             for name in declared - prediction.distances.keys()
         }
         for name, model in self.models.items():
-            estimates = model.estimate(self.measures[name], self.rupture, geometry, sites.vs30)
-            if not model.has_site_term:
-                estimates = _on_soil(estimates, self.soil, sites.vs30)
-            prediction.estimates[name] = estimates
+            prediction.estimates[name] = estimate_on_soil(
+                model, self.soil, self.measures[name], self.rupture, geometry, sites.vs30
+            )
             if valid := model.validity(self.rupture.rake):
                 outside = _outside_range(name, valid, model.distance, geometry, sites.vs30)
                 prediction.outside_range.update({k: v for k, v in outside.items() if v.any()})
@@ -128,6 +127,19 @@ def _outside_range(
         )
         outside[text] = geometry["top_km"] > valid.top_km
     return outside
+
+
+def estimate_on_soil(
+    model: Model,
+    soil: SoilIncrement | None,
+    measures: Sequence[str],
+    rupture: Rupture,
+    geometry: Geometry,
+    vs30: Floats,
+) -> Estimates:
+    """The model's estimates, with the soil's increment if it has no site term."""
+    estimates = model.estimate(measures, rupture, geometry, vs30)
+    return estimates if model.has_site_term else _on_soil(estimates, soil, vs30)
 
 
 def _on_soil(estimates: Estimates, soil: SoilIncrement | None, vs30: Floats) -> Estimates:

@@ -1,7 +1,7 @@
 """Chiou and Youngs (2014), Earthq Spectra 30:1117: NGA-West2."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,26 +33,27 @@ class ChiouYoungs2014(TabulatedModel):
     def estimate(
         self, measures: Sequence[str], rupture: Rupture, geometry: Geometry, vs30: Floats
     ) -> Estimates:
-        pga = self._on_soil(self.table[PGA], rupture, geometry, vs30)
-        estimates = {}
-        for measure in measures:
-            own = (
-                pga
-                if measure == PGA
-                else self._on_soil(self.table[measure], rupture, geometry, vs30)
+        estimates = {
+            measure: self.on_soil(
+                measure, rupture, _on_rock(self.table[measure], rupture, geometry), vs30
             )
-            if 0 < (period_of(measure) or 0) <= _FLOORED_UP_TO_S:
-                own = Estimate(np.maximum(own.mean, pga.mean), own.tau, own.phi)
-            estimates[measure] = own
-        return estimates
+            for measure in dict.fromkeys([PGA, *measures])
+        }
+        for measure in filter(_is_floored, measures):
+            own = estimates[measure]
+            estimates[measure] = replace(own, mean=np.maximum(own.mean, estimates[PGA].mean))
+        return {measure: estimates[measure] for measure in measures}
 
-    def _on_soil(
-        self, c: Coefficients, rupture: Rupture, geometry: Geometry, vs30: Floats
-    ) -> Estimate:
+    def on_rock(self, measure: str, rupture: Rupture, geometry: Geometry) -> Floats:
+        """It is floored here, whereas `estimate` floors the median on soil."""
+        ln_rock = _on_rock(self.table[measure], rupture, geometry)
+        if _is_floored(measure):
+            return np.maximum(ln_rock, _on_rock(self.table[PGA], rupture, geometry))
+        return ln_rock
+
+    def on_soil(self, measure: str, rupture: Rupture, ln_rock: Floats, vs30: Floats) -> Estimate:
         """Soft soil amplifies strong motion less, and so narrows its scatter by `gain`."""
-        magnitude = rupture.magnitude
-        ln_rock = _source(c, rupture, geometry) + _path(c, magnitude, geometry["rrup_km"])
-        ln_rock += _hanging_wall(c, geometry)
+        c, magnitude = self.table[measure], rupture.magnitude
         rock, capped = np.exp(ln_rock), np.minimum(vs30, _ROCK_VS30)
         soft = c["phi2"] * (
             np.exp(c["phi3"] * (capped - 360)) - np.exp(c["phi3"] * (_ROCK_VS30 - 360))
@@ -66,6 +67,15 @@ class ChiouYoungs2014(TabulatedModel):
             tau * np.abs(gain),
             phi * np.sqrt(gain**2 + (0.7 if self.vs30_measured else c["sig3"])),
         )
+
+
+def _is_floored(measure: str) -> bool:
+    return 0 < (period_of(measure) or 0) <= _FLOORED_UP_TO_S
+
+
+def _on_rock(c: Coefficients, rupture: Rupture, geometry: Geometry) -> Floats:
+    ln_rock = _source(c, rupture, geometry) + _path(c, rupture.magnitude, geometry["rrup_km"])
+    return ln_rock + _hanging_wall(c, geometry)
 
 
 def _reverse_and_normal(rake: float) -> tuple[bool, bool]:

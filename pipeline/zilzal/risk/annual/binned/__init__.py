@@ -1,0 +1,1 @@
+"""The parts of the integral: ruptures, shaking and buildings, each on a grid."""
