@@ -15,6 +15,8 @@ from zilzal.engine.request import Request
 from zilzal.engine.store.fingerprints import computing_digest, drawing_digest
 from zilzal.messages.errors import Problem
 from zilzal.messages.translation import translate
+from zilzal.publish.data.annual_tables import description
+from zilzal.publish.data.geopackage_layers import building_layers
 from zilzal.publish.data.geoparquet import write_geoparquet
 from zilzal.publish.data.geotiffs import write_rasters
 from zilzal.publish.data.workbook import write_workbook
@@ -74,8 +76,10 @@ def publish(
 def data_writers(results: Results, look: Look) -> list[Writer]:
     writers: list[Writer] = [partial(write, results, look) for write in DATA]
     if results.study.outputs.buildings == "parquet":
-        geometry, note = results.building_geometry, results.study.note
-        writers[1:1] = [partial(write_geoparquet, s, geometry, note) for s in results.scenarios]
+        writers[1:1] = [
+            partial(write_geoparquet, layer, description(layer.kind, results, look.language))
+            for layer in building_layers(results)
+        ]
     return writers
 
 

@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from zilzal.files.vectors.plain_paths import plain_path
 from zilzal.messages.message import msg, reason
+from zilzal.publish.data.annual_tables import description
 from zilzal.publish.data.geopackage_layers import FILE, GEOMETRY, Layer, geopackage_layers
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.qgis.layer_styles import style_table
@@ -42,9 +43,10 @@ def write_geopackage(results: Results, look: Look, folder: Path) -> None:
         # GDAL builds the spatial index on a second core for a file's first layer only.
         with _settings(), tempfile.TemporaryDirectory() as links:
             target = plain_path(path, Path(links))
-            for layer in sorted(layers, key=lambda layer: layer.kind != "buildings"):
+            for layer in sorted(layers, key=lambda layer: not layer.is_of_buildings):
+                note = description(layer.kind, results, look.language)
                 with _failures_held() as failures:
-                    _write_layer(target, layer, results.study.note, failures)
+                    _write_layer(target, layer, note, failures)
         _check_whole(path, layers)
         _list_in_order(path, layers)
     except (DataLayerError, DataSourceError, sqlite3.Error) as error:

@@ -38,7 +38,7 @@ _EMPTY_TYPES = {
         (
             *("id", "name", "scenario", "geounit", "typology", "harm_measure", "model"),
             *("conversion", "method", "retrofit", "benefit", "item", "unit", "site"),
-            *("time_of_day", "alert", "alert_basis"),
+            *("time_of_day", "alert", "alert_basis", "figure", "source", "measure"),
             *("severity", "kind", "message", "remedy", "message_en", "remedy_en", "file"),
         ),
         pa.string(),
@@ -63,26 +63,23 @@ class Layer:
         return f"{self.kind}_{self.scenario.id}" if self.scenario else self.kind
 
     @property
+    def is_of_buildings(self) -> bool:
+        return self.kind in ("buildings", "annual_buildings")
+
+    @property
     def columns(self) -> list[str]:
         return [name for name in self.schema.names if name != GEOMETRY]
 
 
 def geopackage_layers(results: Results) -> list[Layer]:
     """Every layer and table. The first is the one that a reader opens when none is named."""
-    layers = [_geounits(results, scenario) for scenario in results.scenarios]
+    layers = [_geounits("geounits", results, s.geounits, s) for s in results.scenarios]
+    if results.annual:
+        layers.append(_geounits("annual_geounits", results, results.annual.geounits))
     if results.study.outputs.buildings == "gpkg":
-        layers += [
-            Layer(
-                "buildings",
-                results.building_geometry,
-                scenario.building_schema,
-                results.building_rows,
-                scenario.buildings,
-                scenario,
-            )
-            for scenario in results.scenarios
-        ]
-    layers += _ruptures(results)
+        layers += building_layers(results)
+    if results.scenarios:
+        layers += _ruptures(results)
     layers += _context(results)
     layers += [
         _multiple("streets", street_rows(s.streets), s.streets.geometry.to_numpy(), s)
@@ -94,10 +91,23 @@ def geopackage_layers(results: Results) -> list[Layer]:
     for name, frame in result_tables(results).items():
         if name == "problems":
             frame = frame.astype({"value": "str", "row": "Int64", "kind": "str"})
-        if name in ("problems", "retrofit_buildings"):
+        if name in ("problems", "retrofit_buildings", "annual_earthquakes"):
             layers.append(_layer(name, frame, "Point", _points(frame)))
         else:
             layers.append(_layer(name, frame))
+    return layers
+
+
+def building_layers(results: Results) -> list[Layer]:
+    """Each scenario's buildings, then those of an average year."""
+    geometry, rows = results.building_geometry, results.building_rows
+    layers = [
+        Layer("buildings", geometry, s.building_schema, rows, s.buildings, s)
+        for s in results.scenarios
+    ]
+    if annual := results.annual:
+        schema = annual.building_schema
+        layers.append(Layer("annual_buildings", geometry, schema, rows, annual.buildings))
     return layers
 
 
@@ -167,7 +177,7 @@ def _context(results: Results) -> Iterator[Layer]:
         shapes, rows = frame.geometry.to_numpy(), pd.DataFrame(frame.drop(columns=GEOMETRY))
         areas = shapely.get_dimensions(shapes) == 2
         if kind == "facilities":
-            for scenario in results.scenarios:
+            for scenario in results.scenarios or [None]:
                 yield _layer(kind, facility_rows(results, scenario), "Point", shapes, scenario)
         elif kind == "places":
             yield _layer(kind, rows, "Point", shapes)
@@ -197,17 +207,20 @@ def _multiple(
 
 def _population(results: Results) -> Layer:
     """The geounits before the earthquake."""
-    frame = results.headline.geounits[["id", "name", "buildings", "residents"]]
+    counted = results.annual or results.headline
+    frame = counted.geounits[["id", "name", "buildings", "residents"]]
     local = [c for c in results.geounits if c.casefold() in ("name_en", "name_fr", "name_ar")]
     columns = {c: results.geounits[c].array for c in local}
     frame = frame.assign(**columns, main_typology=main_typologies(results).array)
     return _layer("population", frame, "MultiPolygon", results.geounits.geometry)
 
 
-def _geounits(results: Results, scenario: ScenarioResult) -> Layer:
+def _geounits(
+    kind: str, results: Results, figures: pd.DataFrame, scenario: ScenarioResult | None = None
+) -> Layer:
     own = results.geounits.drop(columns=["id", "name", GEOMETRY]).reset_index(drop=True)
-    frame = pd.concat([scenario.geounits.reset_index(drop=True), own], axis=1)
-    return _layer("geounits", frame, "MultiPolygon", results.geounits.geometry, scenario)
+    frame = pd.concat([figures.reset_index(drop=True), own], axis=1)
+    return _layer(kind, frame, "MultiPolygon", results.geounits.geometry, scenario)
 
 
 def _points(frame: pd.DataFrame) -> Iterable[shapely.Point | None]:

@@ -1,4 +1,4 @@
-"""The response plan and the town before the earthquake, as flat tables."""
+"""The response plan as flat tables."""
 
 from dataclasses import asdict
 
@@ -10,16 +10,13 @@ from zilzal.results.response import AMOUNTS, ITEMS, TOWN
 
 
 def plan_tables(results: Results) -> dict[str, pd.DataFrame]:
-    """`needs` and `capacity`, then `shelters` and `stock` if they have rows."""
+    """`needs` and `capacity`, then `shelters` if it has rows."""
     scenarios = results.scenarios
-    optional = {
-        "shelters": by_scenario({s.id: s.shelters for s in scenarios}),
-        "stock": results.stock,
-    }
+    shelters = by_scenario({s.id: s.shelters for s in scenarios})
     return {
         "needs": pd.concat([s.needs for s in scenarios], ignore_index=True),
         "capacity": pd.DataFrame([{"scenario": s.id, **capacity_row(s)} for s in scenarios]),
-        **{name: table for name, table in optional.items() if len(table)},
+        **({"shelters": shelters} if len(shelters) else {}),
     }
 
 

@@ -1,10 +1,11 @@
-"""`summary.json`: each scenario's totals, and the run's provenance."""
+"""`summary.json`: each scenario's totals, those of an average year, and the run's provenance."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from zilzal.messages.errors import Problem
+from zilzal.publish.data.annual_tables import annual_entry
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.wording import scenario_caption
 from zilzal.results.model import Results
@@ -31,9 +32,10 @@ def write_summary(
         "name": results.study.name,
         "note": results.study.note,
         "spread": bool(results.spread),
-        "headline": results.headline.id,
+        "headline": results.headline.id if results.scenarios else None,
         "captions": {each.id: scenario_caption(each, language) for each in results.scenarios},
         "scenarios": {scenario.id: scenario.summary for scenario in results.scenarios},
+        **({"annual": annual_entry(results.annual, language)} if results.annual else {}),
         "provenance": {
             **results.provenance,
             "problems": problems.to_dict("records"),

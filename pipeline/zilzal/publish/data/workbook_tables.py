@@ -17,11 +17,13 @@ from zilzal.publish.presentation.ranges import estimate_text
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import geounit_names
+from zilzal.results.annual import AnnualResult
 from zilzal.results.model import Results, ScenarioResult
 from zilzal.results.response import ITEMS, TOWN
 
 _RETROFIT_TABLES = ("retrofit_totals", "retrofits", "retrofit_typologies", "retrofit_buildings")
 _CODED = ("kind", "severity", "alert", "time_of_day", "leading_time")
+_NAMING_COLUMNS = ("benefit", "harm_measure", "alert_basis", "measure")
 
 
 def sheet_tables(results: Results, look: Look) -> dict[str, pd.DataFrame]:
@@ -31,16 +33,12 @@ def sheet_tables(results: Results, look: Look) -> dict[str, pd.DataFrame]:
         zip(results.geounits["id"], geounit_names(results.geounits, language), strict=True)
     )
     names.setdefault(TOWN, language.text("Whole study area"))
-    geounits = pd.concat({s.id: s.geounits for s in results.scenarios}, names=["scenario"])
-    geounits = geounits.copy().reset_index("scenario")
     retrofits = _RETROFIT_TABLES if results.study.retrofits else ("retrofits",)
     tables = {
-        "summary": stored["summary"],
-        "geounits": geounits.assign(name=geounits["id"].map(names)),
-        **_plan(results, stored, language),
-        **({"facilities": _facilities(results, look)} if "facilities" in results.context else {}),
+        **(_of_scenarios(results, stored, names, look) if results.scenarios else {}),
+        **(_of_a_year(results.annual, names) if results.annual else {}),
         **({"stock": _stock(results, language)} if "stock" in stored else {}),
-        **{name: stored[name] for name in ("typologies", *retrofits)},
+        **{name: stored[name] for name in ("typologies", *retrofits) if name in stored},
         "problems": stored["problems"].drop(columns=["message_en", "remedy_en"], errors="ignore"),
     }
     for name, table in tables.items():
@@ -49,12 +47,49 @@ def sheet_tables(results: Results, look: Look) -> dict[str, pd.DataFrame]:
             table.insert(table.columns.get_loc("geounit") + 1, "name", table["geounit"].map(names))
         for column in table.columns.intersection(_CODED):
             table[column] = table[column].map(code_labels(column, language))
-        for column in table.columns.intersection(["benefit", "harm_measure", "alert_basis"]):
+        for column in table.columns.intersection(_NAMING_COLUMNS):
             table[column] = table[column].map(
                 partial(column_label, language=language), na_action="ignore"
             )
         tables[name] = table
     return tables
+
+
+def _of_scenarios(
+    results: Results, stored: dict[str, pd.DataFrame], names: dict[str, str], look: Look
+) -> dict[str, pd.DataFrame]:
+    geounits = pd.concat({s.id: s.geounits for s in results.scenarios}, names=["scenario"])
+    geounits = geounits.copy().reset_index("scenario")
+    return {
+        "summary": stored["summary"],
+        "geounits": geounits.assign(name=geounits["id"].map(names)),
+        **_plan(results, stored, look.language),
+        **({"facilities": _facilities(results, look)} if "facilities" in results.context else {}),
+    }
+
+
+def _of_a_year(annual: AnnualResult, names: dict[str, str]) -> dict[str, pd.DataFrame]:
+    """The sheets of annual risk that have rows."""
+    sheets = {
+        "annual_geounits": annual.geounits.assign(name=annual.geounits["id"].map(names)),
+        "annual_typologies": annual.typologies,
+        "annual_return_periods": by_return_period(annual),
+        "annual_earthquakes": annual.earthquakes,
+        "annual_hazard": annual.hazard,
+    }
+    return {name: table for name, table in sheets.items() if len(table)}
+
+
+def by_return_period(annual: AnnualResult) -> pd.DataFrame:
+    """A row for each return period: `deaths`, `deaths_low`, `deaths_high` and so on."""
+    columns = {
+        figure + end: rows[f"value{end}"]
+        for figure, rows in annual.return_periods.set_index("return_period_years").groupby(
+            "figure", sort=False
+        )
+        for end in ("", "_low", "_high")
+    }
+    return pd.DataFrame(columns).reset_index()
 
 
 def _plan(

@@ -122,6 +122,12 @@ _COLUMNS = {
     "dip": N_("Dip (°)"),
     "measure": N_("Measure of shaking"),
     "figure": N_("Figure"),
+    "basis": N_("Basis"),
+    "discount_rate": N_("Discount rate"),
+    "life_years": N_("Remaining life (years)"),
+    "mean": N_("Mean of the event set"),
+    "standard_error": N_("Standard error"),
+    "integral": N_("Integral over all earthquakes"),
     **{name: item.label for name, item in ITEMS.items()},
 }
 
@@ -186,6 +192,8 @@ _TABLES = {
     "population": N_("Population"),
     "stock": N_("Building stock"),
     "annual": N_("Annual risk"),
+    "annual_summary": N_("Annual risk in all"),
+    "annual_event_set": N_("Check of the event set"),
     "annual_buildings": N_("Annual risk by building"),
     "annual_geounits": N_("Annual risk by place"),
     "annual_typologies": N_("Annual risk by typology"),

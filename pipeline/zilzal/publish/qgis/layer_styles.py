@@ -6,6 +6,8 @@ from xml.etree.ElementTree import Element
 
 import pyarrow as pa
 
+from zilzal.messages.message import N_
+from zilzal.publish.data.annual_tables import description
 from zilzal.publish.data.geopackage_layers import Layer
 from zilzal.publish.data.plan_words import FIRST_TO_CLEAR
 from zilzal.publish.presentation.labels import code_labels, severity_label
@@ -21,6 +23,15 @@ _SEVERITY_COLOURS = {"note": "#8fd3e8", "warning": "#d01c8b"}
 _PRIORITY = "#0868ac"
 _OPEN_SPACES = ("open_spaces", "open_space_points")
 _CONTEXT = ("roads", "waterways", "water", "places", "facilities", *_OPEN_SPACES)
+# Elsewhere, these columns are a floor area and a building's worth.
+_ALIASES = {
+    **{kind: {"area_m2": N_("Area (m²)")} for kind in _OPEN_SPACES},
+    "annual_return_periods": {
+        "value": N_("In one earthquake"),
+        "value_low": N_("Less the sampling error"),
+        "value_high": N_("Plus the sampling error"),
+    },
+}
 
 
 class LayerStyles:
@@ -39,7 +50,16 @@ class LayerStyles:
             case "geounits":
                 drawing = self.geounits(look.themes.get("mdr"))
             case "buildings":
-                drawing = [self.buildings(look.themes.get("buildings"), layer.geometry_type)]
+                drawing = [self.buildings(look.themes.get("buildings"), layer.geometry_type, layer)]
+            case "annual_geounits":
+                themes = (theme for theme in look.annual.values() if theme.level == "geounit")
+                drawing = self.geounits(next(themes, None), "annual_collapsed")
+            case "annual_buildings":
+                drawing = [self.buildings(look.annual.get(layer.kind), layer.geometry_type, layer)]
+            case "annual_earthquakes":
+                drawing = [renderers.single_renderer(marker(colours.fault, _WHITE, 4, "star", 0.3))]
+                name = f"concat({field('source')}, ' M', format_number({field('magnitude')}, 1))"
+                drawing.append(renderers.labelling(name, over_point=True))
             case "ruptures":
                 outline = fill(colours.fault, colours.fault, 0.35, "no", "dash")
                 drawing = [renderers.single_renderer(outline)]
@@ -60,9 +80,8 @@ class LayerStyles:
             case kind if kind in _CONTEXT:
                 found = {name for rows in layer.chunks() for name in rows["category"].to_pylist()}
                 drawing = context_style(layer.kind, found, look.language)
-        # Elsewhere, this column is a floor area.
-        area = {"area_m2": look.language.text("Area (m²)")} if layer.kind in _OPEN_SPACES else {}
-        return drawing + self.fields(layer.columns, area)
+        own = {c: look.language.text(alias) for c, alias in _ALIASES.get(layer.kind, {}).items()}
+        return drawing + self.fields(layer.columns, own)
 
     def streets(self) -> list[Element]:
         """Wider and darker where likelier to be blocked. The first to clear bear their rank."""
@@ -91,17 +110,18 @@ class LayerStyles:
         name = ", ".join(f"nullif(trim({field(column)}), '')" for column in names)
         return [renderers.rule_renderer(rules), renderers.labelling(f"coalesce({name})")]
 
-    def buildings(self, theme: Theme | None, geometry_type: str | None) -> Element:
+    def buildings(self, theme: Theme | None, geometry_type: str | None, layer: Layer) -> Element:
         """Points, footprints or, where the layer's type is `Unknown`, rules for both."""
         colours, label = self._look.colours, self._look.language.text("Not assessed")
         blue, rules = colours.unassessed, []
+        unassessed = _is_null(theme, "mdr_pct" if layer.scenario else "annual_collapsed")
         if geometry_type != "Point":
             hatched = fill(_WHITE, blue, 0.1) + fill(blue, blue, 0.1, "diagonal_x")
-            rules.append((_is_null(theme), label, hatched))
+            rules.append((unassessed, label, hatched))
             rules += _rules(theme, lambda colour: fill(colour, colours.outline, 0.06))
         if geometry_type != "MultiPolygon":
             size = 1.7 if self._results.building_rows <= 10_000 else 1.2
-            rules.append((_is_null(theme), label, marker(blue, blue, size * 0.8, "cross2", 0.25)))
+            rules.append((unassessed, label, marker(blue, blue, size * 0.8, "cross2", 0.25)))
             rules += _rules(theme, lambda colour: marker(colour, colours.outline, size))
         return renderers.rule_renderer(rules)
 
@@ -149,7 +169,7 @@ def style_table(layers: Sequence[Layer], results: Results, look: Look) -> Layer:
         style_row(
             layer.name, bool(layer.geometry_type), document(*styles.default(layer), labelsEnabled=1)
         )
-        | {"description": results.study.note, "owner": "", "ui": ""}
+        | {"description": description(layer.kind, results, look.language), "owner": "", "ui": ""}
         for layer in layers
     ]
     never = pa.nulls(len(rows), pa.timestamp("ms", "UTC"))

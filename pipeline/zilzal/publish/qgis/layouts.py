@@ -1,4 +1,4 @@
-"""The project's print layouts: an A3 sheet of the headline scenario, and an atlas by geounit."""
+"""The project's print layouts: an A3 sheet of the town, and an atlas by geounit."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,20 +7,16 @@ from xml.etree.ElementTree import Element
 
 from zilzal.base.arrays import records
 from zilzal.publish.presentation.alert import alert
-from zilzal.publish.presentation.caveats import range_meaning, shortfalls
-from zilzal.publish.presentation.hours import shown_times, why_this_time
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import Row, estimate_text, known
-from zilzal.publish.presentation.suppositions import assumed_types
-from zilzal.publish.presentation.wording import geounit_names, scenario_caption
+from zilzal.publish.presentation.ranges import Row, estimate_text
+from zilzal.publish.presentation.wording import geounit_names
 from zilzal.publish.qgis import layout_items as items
-from zilzal.publish.qgis.layer_tree import PrintLayers
 from zilzal.publish.qgis.markup import field, literal, node, unevaluated
-from zilzal.results.figures import KEY, columns_in
+from zilzal.publish.qgis.panel import PrintLayers
+from zilzal.publish.qgis.print_subject import PrintSubject
 from zilzal.results.model import Results
 
-_COUNTS = ("buildings", "buildings_unassessed")
 _MAP_MM, _SIDE_MM, _EDGE_MM, _TOP_MM = (296, 232), 88, 13, 37
 _LINE_MM = 10.5
 _ACCENT, _GREY, _NOTE = "#1f3a5f", "#5c5c5c", "#9c1c1c"
@@ -31,6 +27,7 @@ _LEAST_SPAN_DEGREES = 0.003
 class Layouts:
     results: Results
     language: Language
+    subject: PrintSubject
     layers: PrintLayers
     extent: Mapping[str, float]
     """Of the town, in the project's CRS."""
@@ -42,11 +39,17 @@ class Layouts:
         return node("Layouts", self._sheet(), *([self._atlas()] if has_atlas else []))
 
     def _sheet(self) -> Element:
-        results, language = self.results, self.language
-        summary = results.headline.summary
-        figures = {column: self._figure(summary, column) for column in self._columns()}
-        level = alert(summary)
-        banner = items.label(
+        results, language, subject = self.results, self.language, self.subject
+        figures = {column: self._figure(subject.summary, column) for column in subject.columns}
+        title, caption = unevaluated(results.study.name), unevaluated(subject.caption)
+        parts = self._page(title, caption, figures, self.layers.sheet)
+        banner = [self._banner()] if results.scenarios else []
+        return items.layout(language.text("A3 sheet"), *banner, *parts)
+
+    def _banner(self) -> Element:
+        language = self.language
+        level = alert(self.subject.summary)
+        return items.label(
             "alert",
             language.text(level.name),
             (self._side_left, 12, _SIDE_MM, 14),
@@ -56,20 +59,16 @@ class Layouts:
             colour=level.ink,
             ground=level.colour,
         )
-        caption = unevaluated(scenario_caption(results.headline, language))
-        title = unevaluated(results.study.name)
-        parts = self._page(title, caption, figures, self.layers.sheet)
-        return items.layout(language.text("A3 sheet"), banner, *parts)
 
     def _atlas(self) -> Element:
         results, language = self.results, self.language
-        rows = records(results.headline.geounits)
+        rows = records(self.subject.geounits)
         name = self._by_geounit(geounit_names(results.geounits, language, unique=True))
         figures = {
             column: f"[% {self._by_geounit([self._figure(row, column) for row in rows])} %]"
-            for column in self._columns()
+            for column in self.subject.columns
         }
-        caption = f"{results.study.name} — {scenario_caption(results.headline, language)}"
+        caption = f"{results.study.name} — {self.subject.caption}"
         following = node("AtlasMap", atlasDriven=1, scalingMode=2, margin=0.15)
         atlas = node(
             "Atlas",
@@ -80,7 +79,7 @@ class Layouts:
             filterFeatures=1,
             featureFilter="$geometry IS NOT NULL",
             sortFeatures=1,
-            sortKey=f"coalesce({field('harm_rank')}, {len(rows) + 1})",
+            sortKey=self.subject.order,
             sortAscending=1,
             hideCoverage=0,
         )
@@ -98,12 +97,6 @@ class Layouts:
             for word in pair
         )
         return f"map_get(map({', '.join(words)}), {field('id')})"
-
-    def _columns(self) -> list[str]:
-        summary = self.results.headline.summary
-        key = columns_in(KEY, shown_times(self.results.headline), people_first=True)
-        figures = [column for column in key if known(summary.get(column))]
-        return [*figures, *(_COUNTS if summary.get("buildings_unassessed") else _COUNTS[:1])]
 
     def _figure(self, row: Row, column: str) -> str:
         return self.language.directed(estimate_text(row, column, self.language))
@@ -133,7 +126,7 @@ class Layouts:
         box = (left, 10, width, 12)
         yield items.label("title", title, box, size, rtl=rtl, bold=True, colour=_ACCENT)
         yield items.label("caption", language.directed(caption), (left, 22, width, 9), 12, rtl=rtl)
-        note = unevaluated(language.directed(results.study.note))
+        note = unevaluated(language.directed(self.subject.note))
         box = (left, bottom + 7, width, 14)
         yield items.label("note", note, box, 9, rtl=rtl, bold=True, colour=_NOTE)
 
@@ -145,12 +138,7 @@ class Layouts:
             yield items.label(column, text, (side, top + 3.7, _SIDE_MM, 7), 12, rtl=rtl, bold=True)
             top += _LINE_MM
         yield items.legend((side, top + 3, _SIDE_MM, bottom - top - 23), layers.explained, rtl)
-        remarks = [
-            *why_this_time(results.headline.summary, language),
-            *assumed_types(results.headline, language),
-            range_meaning(results.headline, language),
-        ]
-        remarks += [] if following else shortfalls(results.headline, language)
+        remarks = [*self.subject.remarks, *([] if following else self.subject.town_remarks)]
         text = unevaluated(language.directed(" ".join(remarks)))
         box = (side, bottom - 19, _SIDE_MM, 41)
         yield items.label("remarks", text, box, 6.5, rtl=rtl, colour=_GREY)

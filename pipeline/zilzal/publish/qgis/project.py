@@ -8,10 +8,13 @@ from xml.etree.ElementTree import Element, tostring
 from pyproj import CRS, Transformer
 
 from zilzal.base.arrays import Bounds
+from zilzal.publish.presentation.annual.basis import basis_notes
 from zilzal.publish.presentation.themes import Look
-from zilzal.publish.qgis.layer_tree import Group, LayerTree, MapLayer
+from zilzal.publish.qgis.layer_tree import LayerTree
 from zilzal.publish.qgis.layouts import Layouts
 from zilzal.publish.qgis.markup import document, node, unevaluated
+from zilzal.publish.qgis.panel import Group, MapLayer
+from zilzal.publish.qgis.print_subject import print_subject
 from zilzal.results.model import Results
 
 FILE = "project.qgz"
@@ -29,6 +32,7 @@ def write_project(results: Results, look: Look, folder: Path) -> None:
     listed = list(tree.layers())
     layers = listed + [layer.joined for layer in listed if layer.joined] + [*printed.unlisted]
     extent = _extent(results.bounds, crs)
+    note = "\n".join(filter(None, [study.note, *basis_notes(results.annual, look.language)]))
     text = document(
         node("title", study.name),
         node("projectCrs", shown),
@@ -40,11 +44,11 @@ def write_project(results: Results, look: Look, folder: Path) -> None:
             node("destinationsrs", shown),
             name="theMapCanvas",
         ),
-        node("projectlayers", *(_map_layer(layer, degrees, study.note) for layer in layers)),
-        _properties(study.note),
-        node("projectMetadata", node("title", study.name), node("abstract", study.note)),
+        node("projectlayers", *(_map_layer(layer, degrees) for layer in layers)),
+        _properties(note),
+        node("projectMetadata", node("title", study.name), node("abstract", note)),
         node("ProjectViewSettings", node("DefaultViewExtent", shown, **extent)),
-        Layouts(results, look.language, printed, extent, degrees).element(),
+        Layouts(results, look.language, print_subject(results, look.language), printed, extent, degrees).element(),
         projectname=study.name,
     )
     with zipfile.ZipFile(folder / FILE, "w") as archive:
@@ -89,13 +93,13 @@ def _panel(item: Group | MapLayer, on: bool = True, seen: bool = True) -> Elemen
     return node("layer-tree-group", *children, name=item.name, **state)
 
 
-def _map_layer(layer: MapLayer, crs: Element, note: str) -> Element:
+def _map_layer(layer: MapLayer, crs: Element) -> Element:
     return node(
         "maplayer",
         node("id", layer.id),
         node("datasource", layer.source),
         node("layername", layer.name),
-        node("abstract", note),
+        node("abstract", layer.note),
         node("srs", crs),
         node("provider", "gdal" if layer.is_raster else "ogr", encoding="UTF-8"),
         *layer.style,
