@@ -17,7 +17,7 @@ from zilzal.engine.progress import Progress
 from zilzal.messages.errors import Kind, Problem, causes, said_once
 from zilzal.messages.message import Message, joined, msg
 from zilzal.messages.translation import LOCAL_MARKS, translate
-from zilzal.results.figures import KEY, shown_in
+from zilzal.results.figures import ANNUAL, KEY, shown_in
 
 if TYPE_CHECKING:
     from zilzal.inputs.catalogue import Listed
@@ -133,13 +133,10 @@ class Terminal:
 
     def results(self, summary: Mapping[str, Any], warnings: Iterable[Problem]) -> None:
         self.understood(summary["provenance"]["understood"])
-        columns = _COUNTS | _headlines(summary)
-        rows = [
-            [name, *(self._number(figures[column]) for column in columns)]
-            for name, figures in summary["scenarios"].items()
-        ]
-        self.table([self.translate(title) for title in (msg("Scenario"), *columns.values())], rows)
-        self._alert(summary["headline"], summary["scenarios"][summary["headline"]])
+        if summary["scenarios"]:
+            self._scenarios(summary)
+        if "annual" in summary:
+            self._annual(summary["annual"])
         if summary["note"]:
             self.write(self.translate(joined([msg("Note:"), summary["note"]])))
         self.warnings(warnings)
@@ -147,6 +144,49 @@ class Terminal:
             self.say(
                 msg("This study is of format 1. `zilzal check` says what format 2 would change.")
             )
+
+    def _scenarios(self, summary: Mapping[str, Any]) -> None:
+        columns = _COUNTS | _headlines(summary)
+        rows = [
+            [name, *(self._number(figures[column]) for column in columns)]
+            for name, figures in summary["scenarios"].items()
+        ]
+        self.table([self.translate(title) for title in (msg("Scenario"), *columns.values())], rows)
+        self._alert(summary["headline"], summary["scenarios"][summary["headline"]])
+
+    def _annual(self, annual: Mapping[str, Any]) -> None:
+        """The average year, and beside it what one earthquake reaches in each return period."""
+        from zilzal.publish.presentation.labels import column_label
+        from zilzal.publish.presentation.language import Language
+        from zilzal.publish.presentation.ranges import value_text
+
+        language = Language(self.lang)
+        bad_years = {
+            (r["return_period_years"], r["figure"]): r["value"] for r in annual["return_periods"]
+        }
+        periods = sorted({years for years, _ in bad_years})
+        header = [language.text("Annual risk"), language.text("An average year")]
+        header += [
+            language.text("Once in {years} years", years=language.number(years, None))
+            for years in periods
+        ]
+        figures = {
+            f.column.removeprefix("annual_"): f.column for f in shown_in(ANNUAL) if not f.is_rate
+        }
+        rows = [
+            [
+                column_label(figure, language),
+                value_text(annual.get(column), column, language),
+                *(
+                    value_text(bad_years.get((years, figure)), figure, language)
+                    for years in periods
+                ),
+            ]
+            for figure, column in figures.items()
+        ]
+        self.table(header, rows)
+        if annual["caveat"]:
+            self.write(annual["caveat"], style="bold")
 
     def _alert(self, name: str, figures: Mapping[str, Any]) -> None:
         from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert

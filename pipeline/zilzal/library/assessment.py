@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -12,9 +12,12 @@ import pyarrow as pa
 from zilzal.engine.pipeline import compute
 from zilzal.engine.request import make_request
 from zilzal.library.frames import as_file, frame_name, work_folder
-from zilzal.publish.data.geopackage_layers import geopackage_layers
-from zilzal.results.model import Results
+from zilzal.publish.data.geopackage_layers import building_layers, geopackage_layers
+from zilzal.results.annual import AnnualResult
+from zilzal.results.model import Results, ScenarioResult
 from zilzal.study.load import Document, read_document, study_of
+
+_Result = TypeVar("_Result", ScenarioResult, AnnualResult)
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,13 @@ class InMemory:
     drawable: Results
     tables: dict[str, pa.Table]
 
+    def has(self, name: str) -> bool:
+        return name in self.tables or any(name == b.name for b in building_layers(self.drawable))
+
     def table(self, name: str) -> pa.Table:
-        for scenario in self.drawable.scenarios:
-            if name == f"buildings_{scenario.id}":
-                return pa.concat_tables(scenario.buildings())
+        for layer in building_layers(self.drawable):
+            if name == layer.name:
+                return pa.concat_tables(layer.chunks())
         return self.tables[name]
 
 
@@ -47,19 +53,19 @@ def assess(
         }
         settings = study_of(replace(document, keys=document.keys | sections))
         results = _detached(compute(settings, document.path, work / "stages"), work)
-    layers = (layer for layer in geopackage_layers(results) if layer.kind != "buildings")
+    layers = (layer for layer in geopackage_layers(results) if not layer.is_of_buildings)
     return InMemory(results, {layer.name: pa.concat_tables(layer.chunks()) for layer in layers})
 
 
 def _detached(results: Results, work: Path) -> Results:
     """With nothing that needs or names the temporary folder."""
-    scenarios = tuple(
-        replace(each, building_files=tuple(map(_in_memory, each.building_files)))
-        for each in results.scenarios
-    )
+    scenarios = tuple(map(_in_memory, results.scenarios))
+    annual = _in_memory(results.annual) if results.annual else None
     files = results.problems["file"].map(lambda file: frame_name(file, work))
-    return replace(results, scenarios=scenarios, problems=results.problems.assign(file=files))
+    problems = results.problems.assign(file=files)
+    return replace(results, scenarios=scenarios, annual=annual, problems=problems)
 
 
-def _in_memory(file: Path) -> pa.Buffer:
-    return pa.py_buffer(file.read_bytes())
+def _in_memory(result: _Result) -> _Result:
+    buffers = tuple(pa.py_buffer(Path(file).read_bytes()) for file in result.building_files)
+    return replace(result, building_files=buffers)

@@ -74,9 +74,12 @@ class _WithoutBuildings(OutputFolder):
 
 
 def _area(out: Path, lang: str) -> StudyArea | None:
-    """None with fewer than two polygons, or where the folder was handed on without its rasters."""
+    """None with no scenario or under two polygons, or where the folder has lost its rasters."""
     with suppress(InputError):
-        results = _WithoutBuildings(out).drawable
+        folder = _WithoutBuildings(out)
+        if not folder.summary["scenarios"]:
+            return None
+        results = folder.drawable
         if results.geounits.geometry.notna().sum() > 1:
             return map_results(results, make_look(results, lang)).area
     return None

@@ -37,7 +37,7 @@ class OutputFolder:
 
     def table(self, name: str) -> pa.Table:
         self._require_same_run()
-        if name.startswith("buildings_") and not self.has(name):
+        if name.startswith(("buildings_", "annual_buildings")) and not self.has(name):
             remedy = msg('Run the study with buildings = "gpkg" or "parquet" under [outputs].')
             raise refusal(Kind.OUTPUT, msg("holds no buildings"), remedy, file=self.path)
         if f"{name}.parquet" in self._outputs:
@@ -57,7 +57,8 @@ class OutputFolder:
     def _require_same_run(self) -> None:
         """Or one run's summary would be shown beside another's layers."""
         with self.reading("summary.json") as file:
-            if json.loads(file.read_bytes())["scenarios"] != self.summary["scenarios"]:
+            now = json.loads(file.read_bytes())
+            if any(now.get(part) != self.summary.get(part) for part in ("scenarios", "annual")):
                 message = msg("holds another run than the one that was read")
                 raise refusal(Kind.OUTPUT, message, msg("Read it again."), file=self.path)
 

@@ -15,10 +15,23 @@ if TYPE_CHECKING:
     from zilzal.results import model
 
 _MAPS_OF_BUILDINGS = ("buildings", "grade")
+_ANNUAL = (
+    "summary",
+    "geounits",
+    "buildings",
+    "typologies",
+    "return_periods",
+    "event_set",
+    "earthquakes",
+    "hazard",
+)
 
 
 class Source(Protocol):
     """Where results are held: in memory, or in an output folder."""
+
+    def has(self, name: str) -> bool:
+        """Whether there is such a layer or table."""
 
     def table(self, name: str) -> "pa.Table":
         """A layer or table by its name in results.gpkg, with any shapes as WKB in `geometry`."""
@@ -45,18 +58,48 @@ class Results:
     """
 
     def __init__(self, source: Source) -> None:
+        import pandas as pd
+
         self._source = source
-        self.summary: pd.DataFrame = source.table("summary").to_pandas().set_index("id")
+        rows = source.table("summary").to_pandas() if source.has("summary") else None
+        self.summary = (pd.DataFrame(columns=["id"]) if rows is None else rows).set_index("id")
         self._ids = list(self.summary.index)
         table = source.table("problems")
         names = [field.name for field in fields(Problem) if field.name in table.column_names]
         english = [f"{name}_en" if f"{name}_en" in table.column_names else name for name in names]
-        rows = table.select(english).rename_columns(names)
-        found = (Problem(**row | {"kind": Kind(row["kind"])}) for row in rows.to_pylist())
+        said = table.select(english).rename_columns(names)
+        found = (Problem(**row | {"kind": Kind(row["kind"])}) for row in said.to_pylist())
         self.problems: list[Problem] = list(dict.fromkeys(found))
 
     def __repr__(self) -> str:
-        return f"<zilzal.Results: scenarios {', '.join(self._ids)}>"
+        parts = [f"scenarios {', '.join(self._ids)}"] if self._ids else []
+        parts += ["annual risk"] if self._source.has("annual_summary") else []
+        return f"<zilzal.Results: {'; '.join(parts)}>"
+
+    def annual(self, name: str = "summary") -> "pd.DataFrame":
+        """The layer or table `annual_<name>`: a new frame, with shapes in WGS 84 if it has any.
+
+        `name` is "summary" (one row), "geounits", "buildings", "typologies", "return_periods",
+        "event_set", "earthquakes" or "hazard". `attrs["caveats"]` lists, in English, how far to
+        trust its figures.
+
+        Example:
+            found.annual("buildings").nlargest(10, "annual_deaths")
+        """
+        from zilzal.publish.presentation.annual.basis import notes_on_basis
+        from zilzal.publish.presentation.language import Language
+
+        if not self._source.has("annual_summary"):
+            remedy = msg("Give the study an [annual] section, or its scenarios an `annual_rate`.")
+            raise refusal(Kind.OUTPUT, msg("these results have no annual risk"), remedy)
+        if name not in _ANNUAL:
+            remedy = msg("Choose one of: {names}.", names=", ".join(_ANNUAL))
+            raise refusal(Kind.OUTPUT, msg("there is no such annual table"), remedy, value=name)
+        table = self._source.table(f"annual_{name}")
+        frame = geo_frame(table) if "geometry" in table.column_names else table.to_pandas()
+        (basis,) = self._source.table("annual_summary")["basis"].to_pylist()
+        frame.attrs["caveats"] = notes_on_basis(basis, Language())
+        return frame
 
     def buildings(self, id: str) -> "gpd.GeoDataFrame":
         """The layer `buildings_<id>` of the scenario `id`: a new frame, in WGS 84."""
@@ -94,6 +137,9 @@ class Results:
     def _require(self, id: str) -> None:
         if id not in self._ids:
             remedy = msg("Choose one of: {names}.", names=", ".join(self._ids))
+            remedy = (
+                remedy if self._ids else msg("These results have only annual risk: use `annual`.")
+            )
             raise refusal(Kind.SCENARIO, msg("there is no such scenario"), remedy, value=id)
 
 

@@ -27,7 +27,7 @@ from .command import Outcome, call
 from .held_layers import HeldLayers
 from .installation import ICON, INSTALLATION, LANGUAGE, text
 from .problem_layer import show_problems
-from .result_layers import ResultLayers
+from .result_layers import TOWN, ResultLayers
 
 QUESTIONS, FAILURE = "zilzal_questions", "zilzal_failure"
 """Properties of a run's feedback, for its dialog: a run that fails returns nothing."""
@@ -130,10 +130,13 @@ class Job:
         results = {name: str(out / file) for name, file in files.items() if (out / file).exists()}
         if "REPORT" in results:
             self._feedback.pushInfo(f"{text('Report')}: {results['REPORT']}")
-        table, parquet = f"{out / 'results.gpkg'}|layername=", out / f"buildings_{headline}.parquet"
-        by_building = str(parquet) if parquet.exists() else f"{table}buildings_{headline}"
-        by_district = f"{table}geounits_{headline}"
-        return {**results, "DISTRICT_DAMAGE": by_district, "BUILDING_DAMAGE": by_building}
+        buildings, districts = (
+            f"{kind}_{headline}" if headline else f"annual_{kind}"
+            for kind in ("buildings", "geounits")
+        )
+        table, parquet = f"{out / 'results.gpkg'}|layername=", out / f"{buildings}.parquet"
+        by_building = str(parquet) if parquet.exists() else table + buildings
+        return {**results, "DISTRICT_DAMAGE": table + districts, "BUILDING_DAMAGE": by_building}
 
     def _show(self, out: Path, changed: bool) -> None:
         if Path(self._project.fileName()) == out / "project.qgz":
@@ -146,7 +149,7 @@ class Job:
             layers.load()
             if (problems := layers.first("problems")) is not None:
                 window.go_to_selected(problems)
-            if (town := layers.first("geounits", "buildings")) is not None:
+            if (town := layers.first(*TOWN)) is not None:
                 window.bring_into_view(town, always=was_empty)
         window.offer_results(out)
 

@@ -26,7 +26,11 @@ def is_output(layer: Any, out: Path) -> bool:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path, folder = (Path(os.path.realpath(each)) for each in (parts.get("path") or "", out))
     if path.parent == folder:
-        return path.stem == "results" or path.match("buildings_*.parquet")
+        return (
+            path.stem == "results"
+            or path.match("buildings_*.parquet")
+            or path.name == "annual_buildings.parquet"
+        )
     return path.parent in (folder / "rasters", folder / "maps")
 
 

@@ -1,4 +1,4 @@
-"""The results in the layer panel: a group for the study, and in it one for each scenario."""
+"""The results in the layer panel: a group for the study, and in it each scenario's and the year's."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from .installation import text
 
 OWNER = "zilzal/owner"
 """The property by which our layers and groups name their output folder, or their study."""
+TOWN = ("geounits", "buildings", "annual_geounits", "annual_buildings")
+"""How the names of the layers that show the town begin."""
 _KEY, _STYLE = "zilzal/key", "zilzal/style"
 _MOST_BUILDINGS_SHOWN = 100_000
 
@@ -59,6 +61,11 @@ class ResultLayers:
             group = self._group(top, scenario, caption, on=scenario == summary["headline"])
             for position, spec in enumerate(self._of_scenario(scenario)):
                 self._place(spec, group, position)
+        if annual := summary.get("annual"):
+            name = " — ".join(filter(None, [text("Annual risk"), annual["caveat"]]))
+            group = self._group(top, "(annual)", name, on=not summary["scenarios"])
+            for position, spec in enumerate(self._of_a_year()):
+                self._place(spec, group, position)
         for group in self._to_expand:  # The panel would ignore it while they are empty.
             group.setExpanded(True)
         stale = [layer.id() for key, layer in self._earlier.items() if key not in self.shown]
@@ -74,15 +81,27 @@ class ResultLayers:
         yield from self._tables(f"facilities_{scenario}", text("Facilities"))
         ranking = text("Streets: chance of being blocked, % (a ranking)")
         yield from self._tables(f"streets_{scenario}", ranking, on=False)
-        spread = self.summary["spread"]
-        few = self.summary["scenarios"][scenario]["buildings"] <= _MOST_BUILDINGS_SHOWN
-        name = text("Damage ratio by building, %")
-        name = text("Spread counts, not real buildings") if spread else name
-        yield from self._tables(f"buildings_{scenario}", name, on=few and not spread)
+        totals, name = self.summary["scenarios"][scenario], text("Damage ratio by building, %")
+        yield from self._buildings(f"buildings_{scenario}", name, totals)
         for table in ("open_space_points", "open_spaces"):
             for spec in self._tables(table, text("Open spaces")):
                 yield replace(spec, key=f"{spec.key}|{scenario}")  # Each scenario has a copy.
         yield from self._tables(f"geounits_{scenario}", text("Damage ratio by district, %"))
+
+    def _of_a_year(self) -> Iterator[_LayerSpec]:
+        """A district's default style shows the deaths or, with no people, the collapses."""
+        totals = self.summary["annual"]
+        yield from self._tables("facilities", text("Facilities"))
+        name = text("Yearly chance of the worst damage, by building")
+        yield from self._buildings("annual_buildings", name, totals)
+        name = text("Deaths a year, by district")
+        name = text("Collapses a year, by district") if totals["annual_deaths"] is None else name
+        yield from self._tables("annual_geounits", name)
+
+    def _buildings(self, table: str, name: str, totals: dict[str, Any]) -> Iterator[_LayerSpec]:
+        spread, few = self.summary["spread"], totals["buildings"] <= _MOST_BUILDINGS_SHOWN
+        name = text("Spread counts, not real buildings") if spread else name
+        return self._tables(table, name, on=few and not spread)
 
     def _tables(
         self, table: str, name: str, where: str = "", on: bool = True
@@ -117,7 +136,7 @@ class ResultLayers:
             layer = self._project.addMapLayer(fresh, False)
             node = group.insertLayer(min(position, len(group.children())), layer)
             node.setItemVisibilityChecked(spec.on)
-            node.setExpanded(spec.key.startswith(("geounits", "buildings")) and spec.on)
+            node.setExpanded(spec.key.startswith(TOWN) and spec.on)
             self._mark(layer, spec.key)
         elif layer.customProperty(_STYLE) == _style_digest(layer):
             layer.loadDefaultStyle()  # The classes follow the figures.

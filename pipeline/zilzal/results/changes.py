@@ -1,11 +1,11 @@
 """The differences between two runs: of their inputs, their totals and their geounits."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from zilzal.results.runs import COMPARED, STOCK, TOLLS, Run
+from zilzal.results.runs import ANNUAL_COMPARED, COMPARED, STOCK, TOLLS, Figures, Run
 
 NOTICEABLE_SHARE = 0.005
 """A figure that moves by less leads a scenario only if no other moves by more."""
@@ -46,12 +46,9 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class ScenarioChange:
-    """A scenario that both runs have."""
+class FigureChanges:
+    """The figures of a scenario, or of an average year, in both runs."""
 
-    id: str
-    old_alert: str | None
-    new_alert: str | None
     totals: dict[str, Move]
     column: str
     """The figure that shows the change best."""
@@ -59,13 +56,22 @@ class ScenarioChange:
     """Those of both runs in which a figure moved, from the largest move of `column` down."""
 
     @property
+    def has_moved(self) -> bool:
+        return bool(self.geounits) or any(move.exceeds() for move in self.totals.values())
+
+
+@dataclass(frozen=True)
+class ScenarioChange(FigureChanges):
+    """A scenario that both runs have."""
+
+    id: str
+    old_alert: str | None
+    new_alert: str | None
+
+    @property
     def alert_changed(self) -> bool | None:
         """None if a run stored no alert."""
         return self.old_alert != self.new_alert if self.old_alert and self.new_alert else None
-
-    @property
-    def has_moved(self) -> bool:
-        return bool(self.geounits) or any(move.exceeds() for move in self.totals.values())
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,14 @@ class Changes:
     inputs: list[Difference]
     scenarios: list[ScenarioChange]
     """The one to speak of comes first: a new alert, else a move; the headline before others."""
+    annual: FigureChanges | None = None
+    """If both runs have annual risk."""
+
+    @property
+    def main(self) -> FigureChanges | None:
+        """The first scenario, unless the average year alone has moved."""
+        found = [*self.scenarios[:1], *filter(None, [self.annual])]
+        return min(found, key=lambda each: not each.has_moved, default=None)
 
     @property
     def scenarios_added(self) -> list[str]:
@@ -104,14 +118,21 @@ class Changes:
         """Whether both runs kept their settings, and the digests of their code and tables."""
         return self.old.settings is not None and self.new.settings is not None
 
-    def causes(self, scenario: ScenarioChange) -> list[Difference]:
-        """The inputs that can have moved a scenario's main figure."""
+    def causes(self, scenario: FigureChanges) -> list[Difference]:
+        """The inputs that can have moved the main figure of a scenario, or of an average year."""
+        if not isinstance(scenario, ScenarioChange):
+            from_scenarios = "scenarios" in (self.old.annual_basis, self.new.annual_basis)
+            return self._bearing([*_MOVES_NO_TOLL, *["scenarios"] * (not from_scenarios)], [None])
         if scenario.column not in (*TOLLS, *STOCK):
             return self.inputs
         read = [(run.damage_files or {}).get(scenario.id) for run in (self.old, self.new)]
         others = {*self.old.totals, *self.new.totals} - {scenario.id}
-        idle = [*_MOVES_NO_TOLL, f"scenarios.{scenario.id}.name"]
-        idle += [f"scenarios.{name}" for name in others]
+        idle = [*_MOVES_NO_TOLL, "annual", *(f"scenarios.{name}" for name in others)]
+        idle += [f"scenarios.{scenario.id}.{key}" for key in ("name", "annual_rate")]
+        return self._bearing(idle, read)
+
+    def _bearing(self, idle: list[str], read: list[list[str] | None]) -> list[Difference]:
+        """All inputs but the `idle` settings, and the files that no run `read`. None is all."""
 
         def bears(item: Difference) -> bool:
             if item.kind == "file":
@@ -126,7 +147,7 @@ class Changes:
 def changes_between(old: Run, new: Run) -> Changes:
     scenarios = [_scenario(old, new, name) for name in new.totals if name in old.totals]
     scenarios.sort(key=lambda s: (not s.alert_changed, not s.has_moved, s.id != new.headline))
-    return Changes(old, new, list(_inputs(old, new)), scenarios)
+    return Changes(old, new, list(_inputs(old, new)), scenarios, _annual(old, new))
 
 
 def _inputs(old: Run, new: Run) -> Iterator[Difference]:
@@ -176,14 +197,32 @@ def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple
 
 def _scenario(old: Run, new: Run, name: str) -> ScenarioChange:
     totals = {c: Move(old.totals[name].get(c), new.totals[name].get(c)) for c in COMPARED}
-    was, now = _by_geounit(old, name), _by_geounit(new, name)
+    was, now = (_by_geounit(run, run.by_geounit[name]) for run in (old, new))
+    order = (f"deaths_{new.leading_times[name]}", "homeless", "collapsed", *COMPARED)
+    found = _figures(totals, was, now, order)
+    return ScenarioChange(
+        **vars(found), id=name, old_alert=old.alerts[name], new_alert=new.alerts[name]
+    )
+
+
+def _annual(old: Run, new: Run) -> FigureChanges | None:
+    if old.annual is None or new.annual is None:
+        return None
+    totals = {c: Move(old.annual.get(c), new.annual.get(c)) for c in ANNUAL_COMPARED}
+    was, now = (_by_geounit(run, run.annual_by_geounit) for run in (old, new))
+    return _figures(totals, was, now, ANNUAL_COMPARED)
+
+
+def _figures(
+    totals: dict[str, Move], was: dict[str, Figures], now: dict[str, Figures], order: Sequence[str]
+) -> FigureChanges:
+    """`was` and `now` are by geounit. The main figure is the first in `order` that moved."""
     units = {
-        unit: {column: Move(was[unit].get(column), row.get(column)) for column in COMPARED}
+        unit: {column: Move(was[unit].get(column), row.get(column)) for column in totals}
         for unit, row in now.items()
         if unit in was
     }
     moved = {unit: row for unit, row in units.items() if any(m.exceeds() for m in row.values())}
-    order = (f"deaths_{new.leading_times[name]}", "homeless", "collapsed", *COMPARED)
     candidates = [
         *(column for column in order if totals[column].exceeds(NOTICEABLE_SHARE)),
         *(column for column in order if totals[column].exceeds()),
@@ -192,8 +231,7 @@ def _scenario(old: Run, new: Run, name: str) -> ScenarioChange:
     ]
     column = candidates[0]
     ranked = sorted(moved, key=lambda unit: _rank(moved[unit][column]), reverse=True)
-    geounits = {unit: moved[unit] for unit in ranked}
-    return ScenarioChange(name, old.alerts[name], new.alerts[name], totals, column, geounits)
+    return FigureChanges(totals, column, {unit: moved[unit] for unit in ranked})
 
 
 def _rank(move: Move) -> tuple[bool, float]:
@@ -203,8 +241,7 @@ def _rank(move: Move) -> tuple[bool, float]:
     return False, abs(move.change)
 
 
-def _by_geounit(run: Run, scenario: str) -> dict[str, dict[str, float | None]]:
-    columns = run.by_geounit[scenario]
+def _by_geounit(run: Run, columns: dict[str, list[float | None]]) -> dict[str, Figures]:
     return {unit: {c: columns[c][row] for c in columns} for unit, row in _rows(run).items()}
 
 

@@ -272,6 +272,7 @@ _ROWS = (
     Figure("benefit_per_million", N_("Benefit per million spent"), rounding="fine"),
     Figure("annual_loss_avoided", N_("Repair cost avoided a year"), MONEY),
     Figure("annual_deaths_avoided", N_("Deaths avoided a year"), PEOPLE_A_YEAR, "fine"),
+    Figure("annual_collapsed_avoided", N_("Collapses avoided a year"), BUILDINGS_A_YEAR, "fine"),
     Figure("benefit_cost_ratio", N_("Benefit-cost ratio"), rounding="fine"),
     Figure("cost_per_life_saved", N_("Cost for each life saved"), MONEY),
     # Streets, shelter and care.

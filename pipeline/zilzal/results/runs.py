@@ -18,6 +18,8 @@ TOLLS = (
 )
 STOCK = ("buildings", "buildings_unassessed", "residents")
 COMPARED = (*TOLLS, *STOCK, "cut_off_pct")
+ANNUAL_TOLLS = ("annual_deaths", "annual_homeless", "annual_collapsed", "annual_loss")
+ANNUAL_COMPARED = (*ANNUAL_TOLLS, *STOCK)
 UNRATED = "none"
 
 
@@ -32,7 +34,7 @@ class Run:
     note: str
     format: int
     version: str
-    headline: str
+    headline: str | None
     totals: dict[str, Figures]
     """By scenario."""
     alerts: dict[str, str | None]
@@ -47,6 +49,10 @@ class Run:
     tables: dict[str, str]
     """The citation of each model table in use."""
     scenario_names: dict[str, str] = field(default_factory=dict, compare=False)
+    annual: Figures | None = None
+    """The town's average year, if the study has annual risk."""
+    annual_by_geounit: dict[str, list[float | None]] = field(default_factory=dict)
+    annual_basis: str | None = None
 
     # Earlier releases kept none of the following.
     settings: dict[str, Any] | None = None

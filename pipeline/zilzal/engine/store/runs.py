@@ -16,7 +16,7 @@ from zilzal.engine.store.geopackage_edits import GEOPACKAGE, quoted, reading
 from zilzal.engine.store.key import Key, stage_of
 from zilzal.engine.store.record import Record
 from zilzal.results.model import leading_time
-from zilzal.results.runs import COMPARED, UNRATED, Run
+from zilzal.results.runs import ANNUAL_COMPARED, COMPARED, UNRATED, Run
 from zilzal.study.model import Study
 
 _NAMING = re.compile("id|name|name_(en|fr|ar)", re.IGNORECASE)
@@ -26,7 +26,9 @@ def last_runs(out: Path, record: Record) -> tuple[Run | None, Run | None]:
     """The run before the last, and the last. With no record, the outputs tell of the last."""
     summary = _summary(out)
     last = _restored(record.run)
-    if last and (summary is None or _totals(summary) == last.totals):
+    if last and (
+        summary is None or (_totals(summary), _annual(summary)) == (last.totals, last.annual)
+    ):
         return _restored(record.previous), last
     return None, _published(out)
 
@@ -77,7 +79,7 @@ def _restored(stored: Mapping[str, Any]) -> Run | None:
 def _summary(out: Path) -> dict[str, Any] | None:
     with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
         summary = dict(json.loads((out / "summary.json").read_bytes()))
-        return summary if _totals(summary) else None
+        return summary if _totals(summary) or _annual(summary) else None
     return None
 
 
@@ -86,22 +88,29 @@ def _totals(summary: Mapping[str, Any]) -> dict[str, dict[str, float | None]]:
     return {name: {c: each[c] for c in COMPARED if c in each} for name, each in scenarios}
 
 
+def _annual(summary: Mapping[str, Any]) -> dict[str, float | None] | None:
+    annual = summary.get("annual")
+    return {column: annual.get(column) for column in ANNUAL_COMPARED} if annual else None
+
+
 def _published(out: Path) -> Run | None:
     """What summary.json and the GeoPackage hold in every release. None if either is unreadable."""
     if (summary := _summary(out)) is None:
         return None
     scenarios = summary["scenarios"]
     with suppress(KeyError, TypeError, ValueError):
-        layers = {name: _geounits(out, name, each) for name, each in _totals(summary).items()}
-        provenance, first = summary["provenance"], next(iter(layers.values()))
+        totals, annual = _totals(summary), _annual(summary)
+        layers = {name: _geounits(out, f"geounits_{name}", each) for name, each in totals.items()}
+        yearly = _geounits(out, "annual_geounits", annual) if annual else {}
+        provenance, first = summary["provenance"], next(iter(layers.values()), yearly)
         naming = [column for column in first if _NAMING.fullmatch(column)]
         return Run(
             name=summary["name"],
             note=summary["note"],
             format=summary["format"],
             version=provenance["version"],
-            headline=summary.get("headline", next(iter(scenarios))),
-            totals=_totals(summary),
+            headline=summary.get("headline", next(iter(scenarios), None)),
+            totals=totals,
             alerts={
                 name: (each["alert"] or UNRATED) if "alert" in each else None
                 for name, each in scenarios.items()
@@ -115,6 +124,11 @@ def _published(out: Path) -> Run | None:
             files={each["file"]: each["sha256"] for each in provenance["inputs"]},
             tables={each["name"]: each["citation"] for each in provenance["tables"]},
             scenario_names={name: each["name"] for name, each in scenarios.items()},
+            annual=annual,
+            annual_by_geounit={
+                c: [yearly[c].get(u) for u in first["id"]] for c in ANNUAL_COMPARED if c in yearly
+            },
+            annual_basis=summary["annual"]["basis"] if annual else None,
         )
     return None
 
@@ -124,9 +138,9 @@ def _leading_time(totals: Mapping[str, Any]) -> str:
     return totals.get("leading_time") or leading_time(totals.get("time_of_day"), deaths)
 
 
-def _geounits(out: Path, scenario: str, figures: Collection[str]) -> dict[str, dict[str, Any]]:
-    """The names and the `figures` of a scenario's layer, by column and id. Empty if unread."""
-    layer = quoted(f"geounits_{scenario}")
+def _geounits(out: Path, name: str, figures: Collection[str]) -> dict[str, dict[str, Any]]:
+    """The names and the `figures` of a layer of geounits, by column and id. Empty if unread."""
+    layer = quoted(name)
     with reading(out / GEOPACKAGE) as database:
         columns = (row[1] for row in database.execute(f"PRAGMA table_info({layer})"))
         wanted = [column for column in columns if column in figures or _NAMING.fullmatch(column)]

@@ -12,7 +12,7 @@ from zilzal.publish.maps.base.names import name_geounits, name_towns
 from zilzal.publish.maps.base.plane import Extent
 from zilzal.publish.maps.base.study_area import StudyArea
 from zilzal.publish.presentation.labels import column_label
-from zilzal.results.changes import Move, ScenarioChange
+from zilzal.results.changes import FigureChanges, Move
 
 # From the largest move to the least. A fall is not blue, which would be taken for the sea.
 _RISES = ("#b2182b", "#ef8a62", "#fddbc7")
@@ -21,11 +21,11 @@ _WHOLE_AREA_UP_TO = 45
 """With more geounits, the map shows those that moved most."""
 
 
-def change_map(canvas: Canvas, area: StudyArea, scenario: ScenarioChange, added: list[str]) -> None:
+def change_map(canvas: Canvas, area: StudyArea, figures: FigureChanges, added: list[str]) -> None:
     """`area` is the newer run's, to which the geounits `added` belong. Some geounit has moved."""
-    language, column = canvas.language, scenario.column
+    language, column = canvas.language, figures.column
     moves = [
-        Move(None, 0) if unit in added else scenario.geounits.get(unit, {}).get(column, Move(0, 0))
+        Move(None, 0) if unit in added else figures.geounits.get(unit, {}).get(column, Move(0, 0))
         for unit in area.ids
     ]
     values = np.array([move.change if move.exceeds() else 0 for move in moves], float)
@@ -56,8 +56,8 @@ def change_map(canvas: Canvas, area: StudyArea, scenario: ScenarioChange, added:
         fill(rows & (values < 0), Paint(colour), language.text("Fall: {band}", band=band))
     fill(np.isnan(values), Paint(area.colours.no_data), language.text("Known in one run only"))
     frame.boundaries(casing=True)
-    figures = [change_text(move, column, language) if move.change else "" for move in moves]
-    name_geounits(frame, layout.name_style, sizes, figures)
+    texts = [change_text(move, column, language) if move.change else "" for move in moves]
+    name_geounits(frame, layout.name_style, sizes, texts)
     name_towns(frame, layout.name_style)
     layout.finish(frame)
 

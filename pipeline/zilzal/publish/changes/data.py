@@ -3,15 +3,15 @@
 import json
 from typing import Any
 
-from zilzal.publish.changes.wording import limits, one_line, unit_names
+from zilzal.publish.changes.wording import annual_caveats, limits, one_line, unit_names
 from zilzal.publish.presentation.language import Language
-from zilzal.results.changes import Changes, Move, ScenarioChange
+from zilzal.results.changes import Changes, FigureChanges, Move, ScenarioChange
 from zilzal.results.runs import Run
 
 
 def changes_json(changes: Changes, language: Language) -> bytes:
     names = unit_names(changes.new, language)
-    document = {
+    document: dict[str, Any] = {
         "summary": one_line(changes, language),
         "old": _run(changes.old),
         "new": _run(changes.new),
@@ -24,6 +24,9 @@ def changes_json(changes: Changes, language: Language) -> bytes:
         "geounits_renamed": changes.geounits_renamed,
         "scenarios": {each.id: _scenario(changes, each, names) for each in changes.scenarios},
     }
+    if changes.annual:
+        caveat = " ".join(annual_caveats(changes, language)) or None
+        document["annual"] = {**_figures(changes, changes.annual, names), "caveat": caveat}
     return (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode()
 
 
@@ -32,20 +35,24 @@ def _run(run: Run) -> dict[str, Any]:
 
 
 def _scenario(changes: Changes, scenario: ScenarioChange, names: dict[str, str]) -> dict[str, Any]:
-    causes = changes.causes(scenario) if scenario.has_moved else []
+    alert = {
+        "old": scenario.old_alert,
+        "new": scenario.new_alert,
+        "changed": scenario.alert_changed,
+    }
+    return {"alert": alert, **_figures(changes, scenario, names)}
+
+
+def _figures(changes: Changes, figures: FigureChanges, names: dict[str, str]) -> dict[str, Any]:
+    causes = changes.causes(figures) if figures.has_moved else []
     return {
-        "alert": {
-            "old": scenario.old_alert,
-            "new": scenario.new_alert,
-            "changed": scenario.alert_changed,
-        },
-        "moved": scenario.has_moved,
-        "main_figure": scenario.column,
+        "moved": figures.has_moved,
+        "main_figure": figures.column,
         "causes": [item.name for item in causes],
-        "totals": _moves(scenario.totals),
+        "totals": _moves(figures.totals),
         "geounits": [
             {"id": unit, "name": names[unit], **_moves(row)}
-            for unit, row in scenario.geounits.items()
+            for unit, row in figures.geounits.items()
         ],
     }
 

@@ -15,8 +15,8 @@ from zilzal.publish.report import blocks
 from zilzal.publish.report.blocks import Block, Column
 from zilzal.publish.report.frame import document
 from zilzal.publish.report.typesetting import Typesetter
-from zilzal.results.changes import Changes, Difference, Move, ScenarioChange
-from zilzal.results.runs import STOCK, Run
+from zilzal.results.changes import Changes, Difference, FigureChanges, Move
+from zilzal.results.runs import ANNUAL_TOLLS, STOCK, Run
 from zilzal.study.model import Study
 from zilzal.study.outputs import Outputs
 
@@ -61,15 +61,28 @@ def _overview(changes: Changes, language: Language) -> Iterator[Block]:
     yield from map(blocks.paragraph, wording.sentences(changes, language))
     old, new = (_run_text(run, language) for run in (changes.old, changes.new))
     yield blocks.paragraph(language.text("Before: {old}. After: {new}.", old=old, new=new), True)
-    if not changes.scenarios:
-        return
+    if changes.scenarios:
+        yield from _scenarios(changes, language)
+    if annual := changes.annual:
+        yield blocks.heading(language.text("Annual risk"))
+        yield _totals(annual, [*ANNUAL_TOLLS, *(() if changes.scenarios else STOCK)], language)
+        yield from map(blocks.paragraph, wording.annual_caveats(changes, language))
+
+
+def _totals(figures: FigureChanges, columns: list[str], language: Language) -> Block:
+    labels = Column("", [column_label(column, language) for column in columns], prose=True)
+    return blocks.table(
+        [labels, *_before_after([(figures.totals[c], c) for c in columns], language)]
+    )
+
+
+def _scenarios(changes: Changes, language: Language) -> Iterator[Block]:
     main, shown = changes.scenarios[0], changes.scenarios[:MOST_ROWS]
     deaths = f"deaths_{changes.new.leading_times[main.id]}"
     name = blocks.shorten(changes.new.scenario_names[main.id], 80)
     columns = [*dict.fromkeys([main.column, deaths, "homeless", "collapsed", "unusable", *STOCK])]
     yield blocks.heading(name)
-    labels = Column("", [column_label(column, language) for column in columns], prose=True)
-    yield blocks.table([labels, *_before_after([(main.totals[c], c) for c in columns], language)])
+    yield _totals(main, columns, language)
     yield blocks.paragraph(
         language.text(
             "These are best estimates, with more digits than they deserve so that a small move "
@@ -113,7 +126,7 @@ def _before_after(moves: list[tuple[Move, str]], language: Language) -> list[Col
 
 
 def _inputs(changes: Changes, language: Language) -> Iterator[Block]:
-    main = changes.scenarios[0] if changes.scenarios else None
+    main = changes.main
     causes = changes.causes(main) if main else []
     if shown := sorted(changes.inputs, key=lambda item: item not in causes)[:MOST_ROWS]:
         old, new = zip(*(_input_cells(item, language) for item in shown), strict=True)
@@ -153,9 +166,8 @@ def _geounits(changes: Changes, language: Language, area: StudyArea | None) -> I
     for text, names in lists.items():
         if names:
             yield blocks.paragraph(language.text(text, names=wording.listed(names, language, 12)))
-    if not changes.scenarios or len(new) < 2:
+    if (main := changes.main) is None or len(new) < 2:
         return
-    main = changes.scenarios[0]
     moved = [unit for unit, row in main.geounits.items() if row[main.column].exceeds()]
     if not moved:
         return
@@ -164,20 +176,22 @@ def _geounits(changes: Changes, language: Language, area: StudyArea | None) -> I
     yield _geounit_table(main, {unit: new[unit] for unit in moved[:MOST_ROWS]}, language)
     yield from _more(len(moved), language)
     if area and any(main.geounits[unit][main.column].change for unit in moved):
-        draw = partial(change_map, area=area, scenario=main, added=changes.geounits_added)
+        draw = partial(change_map, area=area, figures=main, added=changes.geounits_added)
         yield from blocks.titled_picture(language.text("Map of the change"), draw, MAP_HEIGHT)
 
 
-def _geounit_table(scenario: ScenarioChange, names: dict[str, str], language: Language) -> Block:
+def _geounit_table(changes: FigureChanges, names: dict[str, str], language: Language) -> Block:
     """The main figure in full, and the change alone of the others."""
-    rows, main = [scenario.geounits[unit] for unit in names], scenario.column
+    rows, main = [changes.geounits[unit] for unit in names], changes.column
     others = [
         Column(
             language.text("Change: {figure}", figure=column_label(column, language)),
             [wording.change_text(row[column], column, language) for row in rows],
         )
         for column in ("homeless", "collapsed", "buildings", "residents")
-        if column != main and any(row[column].exceeds() for row in rows)
+        if column != main
+        and column in changes.totals
+        and any(row[column].exceeds() for row in rows)
     ]
     figures = _before_after([(row[main], main) for row in rows], language)
     places = Column(language.text("Geounit"), [*names.values()], prose=True)

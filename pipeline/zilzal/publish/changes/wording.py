@@ -1,6 +1,7 @@
 """The changes in words, for the terminal and the page alike."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,13 +9,14 @@ import pandas as pd
 
 from zilzal.messages.message import N_
 from zilzal.publish.presentation.alert import alert
+from zilzal.publish.presentation.annual.basis import notes_on_basis
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.wording import geounit_names
 from zilzal.publish.report.blocks import shorten
-from zilzal.results.changes import Changes, Difference, Move, ScenarioChange
+from zilzal.results.changes import Changes, Difference, FigureChanges, Move, ScenarioChange
 from zilzal.results.figures import figure_of
-from zilzal.results.runs import Run
+from zilzal.results.runs import ANNUAL_TOLLS, Run
 
 _NAMED_IN_A_LINE = 3
 _LONGEST_VALUE_IN_A_LINE = 24
@@ -31,10 +33,12 @@ def one_line(changes: Changes, language: Language) -> str:
 
 
 def sentences(changes: Changes, language: Language) -> Iterator[str]:
-    main = changes.scenarios[0] if changes.scenarios else None
+    main, annual = changes.main, changes.annual
     if main and main.has_moved:
         yield _main_move(changes, main, language)
         yield _cause(changes, changes.causes(main), language)
+        if annual and annual.has_moved and annual is not main:
+            yield _main_move(changes, annual, language)
     else:
         yield (
             language.text("No figure has moved.")
@@ -48,26 +52,42 @@ def sentences(changes: Changes, language: Language) -> Iterator[str]:
         yield language.text("Scenarios added: {names}.", names=listed(names, language))
     if names := changes.scenarios_removed:
         yield language.text("Scenarios removed: {names}.", names=listed(names, language))
-    if main:
+    if changes.new.annual and not changes.old.annual:
+        yield language.text("Annual risk was added.")
+    if changes.old.annual and not changes.new.annual:
+        yield language.text("Annual risk was removed.")
+    if changes.scenarios:
         yield alert_sentence(changes, language)
 
 
-def _main_move(changes: Changes, scenario: ScenarioChange, language: Language) -> str:
-    column, move = scenario.column, scenario.totals[scenario.column]
+def _main_move(changes: Changes, figures: FigureChanges, language: Language) -> str:
+    column, move = figures.column, figures.totals[figures.column]
     old, new = move_texts(move, column, language)
     said = {
-        "scenario": changes.new.scenario_names[scenario.id],
+        "scenario": subject_name(changes, figures, language),
         "figure": column_label(column, language),
     }
     if move.exceeds():
         text = language.text("{figure} ({scenario}): from {old} to {new}", old=old, new=new, **said)
     else:
         text = language.text("{figure} ({scenario}): still {new} in all", new=new, **said)
-    unit, row = next(iter(scenario.geounits.items()), ("", {}))
+    unit, row = next(iter(figures.geounits.items()), ("", {}))
     if len(changes.new.geounits) > 1 and row and row[column].change:
         name = unit_names(changes.new, language)[unit]
         return language.text("{move}; geounit {name} moved most.", move=text, name=name)
     return f"{text}."
+
+
+def subject_name(changes: Changes, figures: FigureChanges, language: Language) -> str:
+    if isinstance(figures, ScenarioChange):
+        return changes.new.scenario_names[figures.id]
+    return language.text("Annual risk")
+
+
+def annual_caveats(changes: Changes, language: Language) -> list[str]:
+    """Those of either run."""
+    bases = dict.fromkeys([changes.new.annual_basis, changes.old.annual_basis])
+    return [note for basis in bases for note in notes_on_basis(basis, language)]
 
 
 def _cause(changes: Changes, causes: Sequence[Difference], language: Language) -> str:
@@ -137,6 +157,8 @@ def number_text(value: float | None, column: str, language: Language, more: int 
     if value is None:
         return language.text("unknown")
     size = abs(value)
+    if 0 < size < 1 and column in ANNUAL_TOLLS:
+        return language.number(value, more + 2 - math.floor(math.log10(size)))
     if 0 < size < 0.005 and not more:
         return language.text("<{limit}", limit=language.number(0.01, 2))
     is_whole = not size or (figure_of(column).rounding == 0 and abs(value - round(value)) < 1e-6)
@@ -150,7 +172,7 @@ def change_text(move: Move, column: str, language: Language) -> str:
     if not move.exceeds():
         return "0"
     size = number_text(abs(move.change), column, language)
-    if abs(move.change) < 0.005:
+    if abs(move.change) < 0.005 and column not in ANNUAL_TOLLS:
         return size
     return ("+" if move.change > 0 else "−") + size
 
@@ -174,7 +196,8 @@ def limits(changes: Changes, language: Language) -> Iterator[str]:
         )
     if any(scenario.alert_changed is None for scenario in changes.scenarios):
         yield language.text("Whether the alert changed cannot be told: a run stored none.")
-    if any(s.has_moved and len(changes.causes(s)) > 1 for s in changes.scenarios):
+    compared = [*changes.scenarios, *filter(None, [changes.annual])]
+    if any(each.has_moved and len(changes.causes(each)) > 1 for each in compared):
         yield language.text(
             "Several inputs differ, and the share of each in the move cannot be told. To learn "
             "it, change one at a time."

@@ -27,6 +27,7 @@ def annual_entry(annual: AnnualResult, language: Language) -> dict[str, Any]:
     return {
         **_town(annual),
         "caveat": " ".join(basis_notes(annual, language)) or None,
+        "incomplete": annual.incomplete,
         "return_periods": _rows(annual.return_periods),
         "event_set": {row.pop("figure"): row for row in _rows(annual.event_means)},
     }

@@ -138,7 +138,7 @@ class _SheetWriter:
                     sheet.write_string(row, place, cell, self._format(**style, align="center"))
                 row += 1
             row += 1
-        self._remarks(sheet, row, annual_remarks(annual, language))
+        self._remarks(sheet, row, annual_remarks(annual, self._look))
 
     def briefing(self) -> None:
         """The town's figures as the report prints them, with a column for each scenario."""
@@ -176,7 +176,9 @@ class _SheetWriter:
         self._remarks(sheet, len(columns) + 7, notes)
 
     def _remarks(self, sheet: Any, first_row: int, notes: list[str]) -> None:
-        stored = self._language.text("The other sheets hold unrounded values, for calculation only.")
+        stored = self._language.text(
+            "The other sheets hold unrounded values, for calculation only."
+        )
         for row, remark in enumerate([*notes, stored], first_row):
             self._paragraph(sheet, row, remark, font_color="#5c5c5c")
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from zilzal.publish.presentation.annual.basis import name_of_basis
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.ranges import significant_text
 from zilzal.publish.presentation.share_held import share_held
 
 MOST_LISTED = 12
@@ -48,6 +50,23 @@ def read_back(understood: Mapping[str, Any], language: Language) -> Iterator[tup
             for c, ends in spans.items()
         )
         yield f"{text('Scenario')} {name}", language.join(ranges, ";")
+    if annual := understood.get("annual"):
+        yield text("Annual risk"), _earthquakes(annual, language)
+
+
+def _earthquakes(annual: Mapping[str, Any], language: Language) -> str:
+    text, number = language.text, language.number
+    parts = [
+        name_of_basis(annual["basis"], language),
+        text("sources: {count}", count=number(annual["sources"])),
+        text("ruptures: {count}", count=number(annual["ruptures"])),
+        text("earthquakes a year: {rate}", rate=significant_text(annual["annual_rate"], language)),
+    ]
+    if annual["magnitudes"]:
+        parts.append(
+            text("magnitude {magnitude}", magnitude=_between(annual["magnitudes"], 1, language))
+        )
+    return language.join(parts, ";")
 
 
 def _residents(understood: Mapping[str, Any], language: Language) -> str:

@@ -52,8 +52,8 @@ class LayerStyles:
             case "buildings":
                 drawing = [self.buildings(look.themes.get("buildings"), layer.geometry_type, layer)]
             case "annual_geounits":
-                themes = (theme for theme in look.annual.values() if theme.level == "geounit")
-                drawing = self.geounits(next(themes, None), "annual_collapsed")
+                theme = look.annual.get("annual_deaths") or look.annual.get("annual_collapsed")
+                drawing = self.geounits(theme, "annual_collapsed")
             case "annual_buildings":
                 drawing = [self.buildings(look.annual.get(layer.kind), layer.geometry_type, layer)]
             case "annual_earthquakes":

@@ -250,7 +250,14 @@ class LayerTree:
                     *self.styles.fields(units.columns, aliases),
                 ]
                 title = f"{name} — {theme.unit}"
-                yield replace(rows, id=f"benefit:{key}", name=title, source=_source(units), style=style, joined=rows)
+                yield replace(
+                    rows,
+                    id=f"benefit:{key}",
+                    name=title,
+                    source=_source(units),
+                    style=style,
+                    joined=rows,
+                )
 
     def vector(
         self, layer: Layer, key: str = "", drawing: list[Element] | None = None, where: str = ""

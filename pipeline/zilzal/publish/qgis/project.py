@@ -48,7 +48,9 @@ def write_project(results: Results, look: Look, folder: Path) -> None:
         _properties(note),
         node("projectMetadata", node("title", study.name), node("abstract", note)),
         node("ProjectViewSettings", node("DefaultViewExtent", shown, **extent)),
-        Layouts(results, look.language, print_subject(results, look.language), printed, extent, degrees).element(),
+        Layouts(
+            results, look.language, print_subject(results, look.language), printed, extent, degrees
+        ).element(),
         projectname=study.name,
     )
     with zipfile.ZipFile(folder / FILE, "w") as archive:
