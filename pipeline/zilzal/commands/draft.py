@@ -72,7 +72,7 @@ def example(name: Annotated[str, typer.Argument(metavar="NAME")], folder: Folder
 def import_openquake(
     job: Annotated[Path, typer.Argument(metavar="JOB.ini")], folder: Folder
 ) -> None:
-    """Turn an OpenQuake scenario_damage job into a study in DIR."""
+    """Turn an OpenQuake job of damage or classical hazard into a study in DIR."""
     from zilzal.drafting.openquake import import_job
     from zilzal.messages.problems import Problems
 

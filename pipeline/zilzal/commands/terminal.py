@@ -156,6 +156,7 @@ class Terminal:
 
     def _annual(self, annual: Mapping[str, Any]) -> None:
         """The average year, and beside it what one earthquake reaches in each return period."""
+        from zilzal.publish.presentation.annual.chances import one_year_in
         from zilzal.publish.presentation.labels import column_label
         from zilzal.publish.presentation.language import Language
         from zilzal.publish.presentation.ranges import value_text
@@ -166,10 +167,7 @@ class Terminal:
         }
         periods = sorted({years for years, _ in bad_years})
         header = [language.text("Annual risk"), language.text("An average year")]
-        header += [
-            language.text("Once in {years} years", years=language.number(years, None))
-            for years in periods
-        ]
+        header += [one_year_in(years, language) for years in periods]
         figures = {
             f.column.removeprefix("annual_"): f.column for f in shown_in(ANNUAL) if not f.is_rate
         }

@@ -61,8 +61,9 @@ class Results:
         import pandas as pd
 
         self._source = source
-        rows = source.table("summary").to_pandas() if source.has("summary") else None
-        self.summary = (pd.DataFrame(columns=["id"]) if rows is None else rows).set_index("id")
+        only_annual = source.has("annual_summary") and not source.has("summary")
+        rows = pd.DataFrame(columns=["id"]) if only_annual else source.table("summary").to_pandas()
+        self.summary: pd.DataFrame = rows.set_index("id")
         self._ids = list(self.summary.index)
         table = source.table("problems")
         names = [field.name for field in fields(Problem) if field.name in table.column_names]

@@ -1,4 +1,4 @@
-"""The results in the layer panel: a group for the study, and in it each scenario's and the year's."""
+"""The results in the layer panel: a study's group, with one for each scenario and annual risk."""
 
 from __future__ import annotations
 

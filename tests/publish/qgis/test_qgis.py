@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 import zilzal
+from helpers.annual_outputs import CAVEAT, INDICATIVE, RATED, annual_town
 from helpers.inner_results import buildings_of
 from helpers.screen_towns import ARABIC_NAMES, NAMES, NOTE, publish, results_of
 from helpers.towns import RUPTURE, command, inventory, layer, write_town
@@ -262,3 +263,23 @@ def test_streets_open_spaces_and_the_town_before_are_styled(planned):
     assert before["layers"] == ["population:residents", "population:main_typology"]
     colours = found["layers"]["population:main_typology"]["colours"]
     assert len({colours[key] for key in "WCE"}) == 3
+
+
+@pytest.mark.parametrize("earthquakes", [RATED, INDICATIVE], ids=["a scenario", "none"])
+def test_annual_risk_has_a_group_that_is_on_with_no_scenario(earthquakes, tmp_path):
+    town = publish(results_of(annual_town(tmp_path, earthquakes)), tmp_path / "out")
+    found, alone = probe(town.folder), not town.results.scenarios
+    (group,) = (each for name, each in found["groups"].items() if name.startswith("Annual risk"))
+    assert group["on"] == alone
+    assert (CAVEAT in found["note"]) == alone
+    assert sum(key.startswith("benefit:tie") for key in group["layers"]) == 1
+    colours = town.look.colours
+    for name, theme, no_data in (
+        ("annual_geounits", "annual_deaths", colours.no_data),
+        ("annual_buildings", "annual_buildings", colours.unassessed),
+    ):
+        expected = expected_colours(layer(town.folder, name), town.look.annual[theme], no_data)
+        assert found["alone"][name]["colours"] == expected
+        shown = next(key for key in group["layers"] if key.startswith(name))
+        assert found["layers"][shown]["colours"] == expected
+    assert found["alone"]["annual_return_periods"]["aliases"]["value"] == "In one earthquake"

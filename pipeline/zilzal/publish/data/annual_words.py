@@ -1,6 +1,7 @@
 """Annual risk in words, as the workbook and the print layouts give it."""
 
 from zilzal.base.arrays import records
+from zilzal.publish.presentation.annual.chances import one_year_in
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known, value_text
 from zilzal.publish.presentation.themes import Look
@@ -31,10 +32,7 @@ def bad_year_lines(annual: AnnualResult, look: Look) -> list[list[str]]:
         if known(row["value_low"]) and known(row["value_high"]) and low != high:
             best += f" ({language.text('{low} to {high}', low=low, high=high)})"
         cells.setdefault(figure, {})[row["return_period_years"]] = language.directed(best)
-    headings = [
-        language.text("Once in {years} years", years=language.number(years, None))
-        for years in periods
-    ]
+    headings = [one_year_in(years, language) for years in periods]
     lines = [
         [look.label(figure), *(by_period.get(years, language.text("n/a")) for years in periods)]
         for figure, by_period in cells.items()
