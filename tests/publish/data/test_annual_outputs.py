@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 
 import zilzal
-from helpers.annual_outputs import CAVEAT, INDICATIVE, RATE, RATED, annual_town
+from helpers.screen_towns import CAVEAT, INDICATIVE, RATE, RATED, annual_town
 from helpers.towns import RUPTURE, edit, inventory, layer, write_town
 from zilzal.commands.terminal import Terminal
 from zilzal.library.comparing import read_changes, write_changes

@@ -11,9 +11,18 @@ import pytest
 from PIL import Image
 
 import zilzal
-from helpers.annual_outputs import CAVEAT, INDICATIVE, RATED, annual_town
 from helpers.inner_results import buildings_of
-from helpers.screen_towns import ARABIC_NAMES, NAMES, NOTE, publish, results_of
+from helpers.screen_towns import (
+    ARABIC_NAMES,
+    CAVEAT,
+    INDICATIVE,
+    NAMES,
+    NOTE,
+    RATED,
+    annual_town,
+    publish,
+    results_of,
+)
 from helpers.towns import RUPTURE, command, inventory, layer, write_town
 from zilzal.publish.presentation import context_symbols
 from zilzal.publish.presentation.ranges import estimate_text
