@@ -6,8 +6,8 @@ from uuid import NAMESPACE_OID, uuid5
 from xml.etree.ElementTree import Element
 
 from zilzal.publish.qgis import renderers
-from zilzal.publish.qgis.layer_tree import MapLayer
 from zilzal.publish.qgis.markup import FONT, node, options, rgba
+from zilzal.publish.qgis.panel import MapLayer
 
 Box = tuple[float, float, float, float]
 """Left, top, width and height."""
