@@ -1,6 +1,7 @@
 """Annual risk in words, as the workbook and the print layouts give it."""
 
 from zilzal.base.arrays import records
+from zilzal.publish.presentation.annual.basis import accuracy, too_low
 from zilzal.publish.presentation.annual.chances import one_year_in
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known, value_text
@@ -49,21 +50,15 @@ def average_year_meaning(language: Language) -> str:
     )
 
 
-def annual_remarks(annual: AnnualResult, look: Look) -> list[str]:
+def annual_remarks(annual: AnnualResult, language: Language) -> list[str]:
     """How to read the figures, and what they leave out."""
-    language = look.language
-    remarks = [average_year_meaning(language)]
-    if (annual.return_periods["value_low"] < annual.return_periods["value_high"]).any():
-        remarks.append(
-            language.text(
-                "The brackets give the error of sampling alone. That of the models is far larger."
-            )
-        )
-    return remarks + [
-        language.text(
-            "{figure}: buildings left out for want of input: {count}.",
-            figure=look.label(column),
-            count=language.number(count),
-        )
-        for column, count in annual.incomplete.items()
+    sampled = (annual.return_periods["value_low"] < annual.return_periods["value_high"]).any()
+    brackets = language.text(
+        "The brackets give the error of sampling alone. That of the models is far larger."
+    )
+    return [
+        average_year_meaning(language),
+        accuracy(language),
+        *([brackets] if sampled else []),
+        *too_low(annual, language),
     ]

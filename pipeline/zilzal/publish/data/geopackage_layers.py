@@ -224,7 +224,7 @@ def _geounits(
 
 
 def _points(frame: pd.DataFrame) -> Iterable[shapely.Point | None]:
-    places = frame[["lon", "lat"]].to_numpy(dtype=float, na_value=np.nan)
+    places = frame.reindex(columns=["lon", "lat"]).to_numpy(dtype=float, na_value=np.nan)
     return np.where(np.isfinite(places).all(axis=1), shapely.points(places), None)
 
 

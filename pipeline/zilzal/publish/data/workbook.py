@@ -138,7 +138,7 @@ class _SheetWriter:
                     sheet.write_string(row, place, cell, self._format(**style, align="center"))
                 row += 1
             row += 1
-        self._remarks(sheet, row, annual_remarks(annual, self._look))
+        self._remarks(sheet, row, annual_remarks(annual, language))
 
     def briefing(self) -> None:
         """The town's figures as the report prints them, with a column for each scenario."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from zilzal.publish.data.annual_words import average_year_meaning
-from zilzal.publish.presentation.annual.basis import basis_name, basis_notes
+from zilzal.publish.presentation.annual.basis import accuracy, basis_name, basis_notes, too_low
 from zilzal.publish.presentation.caveats import range_meaning, shortfalls
 from zilzal.publish.presentation.hours import shown_times, why_this_time
 from zilzal.publish.presentation.labels import table_label
@@ -48,7 +48,8 @@ def print_subject(results: Results, language: Language) -> PrintSubject:
             geounits=annual.geounits,
             figures=columns_in(ANNUAL, ()),
             order=f"-coalesce({field('annual_deaths')}, {field('annual_collapsed')}, 0)",
-            remarks=[average_year_meaning(language)],
+            remarks=[average_year_meaning(language), accuracy(language)],
+            town_remarks=too_low(annual, language),
         )
     scenario = results.headline
     return PrintSubject(
