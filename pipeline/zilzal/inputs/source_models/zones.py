@@ -44,7 +44,8 @@ def read_zones(
         remedy = msg("Give `sources` a source model of the region, or scenarios an `annual_rate`.")
         if km > _FARTHEST_KM:
             raise refusal(Kind.MODEL_RANGE, message, remedy, file=file)
-        problems.warn(Kind.MODEL_RANGE, message, remedy, file=file)
+        plain = msg("The town is outside the zones of earthquakes, so its annual risk is too low.")
+        problems.warn(Kind.MODEL_RANGE, message, remedy, file=file, plain=plain)
 
 
 def _outline(entry: Entry, wkt: str) -> shapely.Polygon:
