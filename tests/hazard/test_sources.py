@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import shapely
-
 from tests.helpers.source_models import (
     BLIDA,
     area,
@@ -13,6 +12,7 @@ from tests.helpers.source_models import (
     ruptures_of,
     source_model,
 )
+
 from zilzal.hazard.geodesy import distances_to_bounds_km
 from zilzal.hazard.ruptures.geometry import FURTHER_GEOMETRY
 from zilzal.hazard.ruptures.rupture import DISTANCES

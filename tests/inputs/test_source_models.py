@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from tests.helpers.source_models import (
     BLIDA,
     LAW,
@@ -13,6 +12,7 @@ from tests.helpers.source_models import (
     ruptures_of,
     source_model,
 )
+
 from zilzal.base.resources import table_path
 from zilzal.inputs.model_tables import ModelTables
 from zilzal.inputs.source_models.loader import load_ruptures
