@@ -12,15 +12,16 @@ from zilzal.publish.drawing.legend import Entry, legend_rows
 from zilzal.publish.drawing.lettering import GREY, Style
 from zilzal.publish.drawing.line_plots import Axis, Line, draw_lines
 from zilzal.publish.presentation.annual.basis import basis_notes
+from zilzal.publish.presentation.annual.chances import one_year_in
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import known
+from zilzal.publish.presentation.ranges import known, value_text
 from zilzal.results.annual import AnnualResult
 
 _SITES = (Paint(line="#d55e00", width=1.8), Paint(line="#0072b2", width=1.8))
 _PERIOD = Paint(line=GREY, width=0.7, dashed=True)
 _LEAST_YEARS, _MOST_YEARS = 10, 10_000
-"""The axis has at least these, and the study's return periods."""
+"""The axis spans what the curves have between these, and the study's return periods."""
 
 
 def has_hazard_curves(annual: AnnualResult) -> bool:
@@ -38,9 +39,10 @@ def hazard_chart(canvas: Canvas, annual: AnnualResult, names: Mapping[str, str])
         Line(_site(rows, names, language), rows["level"].to_numpy(), _years(rows), paint)
         for rows, paint in zip(sites, _SITES, strict=False)
     ]
-    span = [_LEAST_YEARS, _MOST_YEARS, *periods, min(line.y[0] for line in lines).clip(min=10)]
-    low, high = 10 ** np.floor(np.log10(min(span))), 10 ** np.ceil(np.log10(max(span)))
-    y = Axis(language.text("Passed once in so many years"), low, high, logarithmic=True)
+    commonest = max(min(line.y[0] for line in lines), _LEAST_YEARS)
+    span = np.log10([commonest, _MOST_YEARS, *periods])
+    low, high = 10 ** np.floor(span.min()), 10 ** np.ceil(span.max())
+    y = Axis(column_label("return_period_years", language), low, high, logarithmic=True)
     strongest = max(np.interp(np.log(high), np.log(line.y), line.x) for line in lines)
     least = min(line.x[0] for line in lines) if measure == INTENSITY else 0
     x = Axis(column_label(measure, language), least, least + (strongest - least or 1) * 1.05)
@@ -48,9 +50,6 @@ def hazard_chart(canvas: Canvas, annual: AnnualResult, names: Mapping[str, str])
     axes = language.text("Vertical: {y}. Horizontal: {x}.", y=y.name, x=x.name)
     top = canvas.write(axes, 0, replace(style, bold=True)) + 4
     legend = [Entry(line.paint, line.label) for line in lines]
-    if periods:
-        years = language.join((language.number(period, None) for period in periods), ";")
-        legend.append(Entry(_PERIOD, language.text("Return periods: {years}", years=years)))
     top = legend_rows(canvas, legend, top, style) + 8
     caveat = language.text(
         "The curves join many earthquakes, so the damage under the shaking of one return period "
@@ -62,7 +61,22 @@ def hazard_chart(canvas: Canvas, annual: AnnualResult, names: Mapping[str, str])
     across = np.array([x.low, x.high])
     marks = [Line("", across, np.full(2, period), _PERIOD) for period in periods]
     plot = replace(canvas.part(0, top, canvas.width, bottom - top - 4), mirrored=False)
-    draw_lines(plot, [*marks, *lines], x, y)
+    area = draw_lines(plot, [*marks, *lines], x, y)
+    for period in periods:
+        words = _shaking_at(lines[0], period, measure, language)
+        under = area.height * (1 - float(y.share(np.array(period)))) + 1
+        at = (area.width - 4, min(under, area.height - style.leading))
+        area.lines([words], at, style, "end", halo="#ffffff")
+
+
+def _shaking_at(curve: Line, years: float, measure: str, language: Language) -> str:
+    """The return period, and the level that the curve has there, if it reaches it."""
+    words = one_year_in(years, language)
+    if not curve.y[0] <= years <= curve.y[-1]:
+        return words
+    level = float(np.exp(np.interp(np.log(years), np.log(curve.y), np.log(curve.x))))
+    figure = value_text(level, measure, language)
+    return language.text("{period}: {level}", period=words, level=figure)
 
 
 def _years(rows: pd.DataFrame) -> np.ndarray:
@@ -79,7 +93,8 @@ def _extremes(table: pd.DataFrame) -> list[pd.DataFrame]:
 
 def _site(rows: pd.DataFrame, names: Mapping[str, str], language: Language) -> str:
     site = rows.iloc[0]
-    parts = [names.get(site["geounit"], language.text("Site"))]
+    name = names.get(site["geounit"], language.text("Site"))
+    parts = [f"{column_label('geounit', language)} {name}" if name.isdigit() else name]
     if known(site["vs30"]):
         parts.append(language.text("Vs30 {vs30} m/s", vs30=language.number(site["vs30"])))
     return language.join(parts)

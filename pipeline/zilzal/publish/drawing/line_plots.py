@@ -80,7 +80,8 @@ def _entries(plot: Plot) -> list[Entry]:
     return [Entry(line.paint, line.label) for line in plot.lines]
 
 
-def draw_lines(cell: Canvas, lines: Sequence[Line], x: Axis, y: Axis) -> None:
+def draw_lines(cell: Canvas, lines: Sequence[Line], x: Axis, y: Axis) -> Canvas:
+    """Returns the part of `cell` that lies within the axes."""
     language, margin = cell.language, _TICKS.size * (5 if y.logarithmic else 3)
     area = cell.part(margin, 0, cell.width - margin - 6, cell.height - _TICKS.leading - 2)
     for tick in x.ticks(area.width):
@@ -97,3 +98,4 @@ def draw_lines(cell: Canvas, lines: Sequence[Line], x: Axis, y: Axis) -> None:
             [x.share(line.x) * area.width, (1 - y.share(line.y)) * area.height]
         )
         replace(area, clipped=y.logarithmic).shape(Path(points), line.paint)
+    return area

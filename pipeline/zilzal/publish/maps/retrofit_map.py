@@ -38,7 +38,7 @@ def retrofit_map(canvas: Canvas, mapped: MappedResults, retrofit_id: str) -> Non
     whole, notes = totals.iloc[0], geounit_notes(mapped, inventory_of(mapped.results), None)
     if annual and (merit := merit_of(totals)):
         extent, outline, shown = area.extent, None, ["cost", whole["benefit"], merit]
-        said = [language.text(MERITS[merit]), terms(annual.settings, language)]
+        said = [language.text(MERITS[merit]), terms(annual.settings, language, short=True)]
         notes = [*basis_notes(annual, language), *said, *notes]
     else:
         scenario, shown = mapped.results.headline, ["cost", whole["benefit"]]

@@ -16,6 +16,9 @@ NO_DATA = -1
 ABOVE_ZERO = 1e-12
 """The break that gives zero a class of its own."""
 
+Wording = Callable[[float, Language], str]
+"""Writes one break."""
+
 _LADDERS = ((1, 2, 5), (1, 3), (1,))
 
 
@@ -77,7 +80,7 @@ def fitted_breaks(figures: Floats, classes: int, finest: float = 0) -> tuple[flo
 def range_labels(
     breaks: Sequence[float],
     language: Language,
-    write: Callable[[float, Language], str] | None = None,
+    write: Wording | None = None,
 ) -> tuple[str, ...]:
     """Words for the classes that `breaks` make. Words, not dashes, keep their order in Arabic."""
     edges = [write(edge, language) if write else language.number(edge, None) for edge in breaks]

@@ -124,11 +124,15 @@ def figure_text(value: float | None, language: Language) -> str:
         return language.text("n/a")
     if 0 < value < 1:
         return language.text("<{limit}", limit=language.number(1))
-    shown = rounded(value)
+    return round_text(rounded(value), language)
+
+
+def round_text(value: float, language: Language) -> str:
+    """A number that is round already, such as a class's break: "0.05", "19,000", "105 million"."""
     for unit, message in _LARGE:
-        if abs(shown) >= unit:
-            return language.text(message, number=language.number(shown / unit, None))
-    return language.number(shown)
+        if abs(value) >= unit:
+            return language.text(message, number=language.number(value / unit, None))
+    return language.number(value, None)
 
 
 def share_text(value_pct: float | None, language: Language) -> str:

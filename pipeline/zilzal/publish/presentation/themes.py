@@ -14,13 +14,14 @@ from zilzal.publish.presentation.annual.decisions import MERITS, merit_of
 from zilzal.publish.presentation.class_breaks import (
     ABOVE_ZERO,
     Classes,
+    Wording,
     even_breaks,
     fitted_breaks,
     range_labels,
 )
 from zilzal.publish.presentation.labels import column_label, state_label
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import significant_text
+from zilzal.publish.presentation.ranges import round_text
 from zilzal.publish.presentation.style import Colours, Style, load_style
 from zilzal.publish.presentation.typology_names import plain_names
 from zilzal.publish.presentation.wording import typology_name
@@ -181,12 +182,19 @@ class _ThemeMaker:
         shades = self.style.shades(style, len(labels))
         return Classes(shades, tuple(labels.values()), values=tuple(labels))
 
-    def ranges(self, style: str, fitted: tuple[float, ...], *, zero: bool = False) -> Classes:
+    def ranges(
+        self,
+        style: str,
+        fitted: tuple[float, ...],
+        *,
+        zero: bool = False,
+        write: Wording | None = None,
+    ) -> Classes:
         breaks = tuple(self.style.themes[style].breaks) or fitted
         # Few fitted classes mean small or even figures, which the darkest colours would overstate.
         steps = len(breaks) + 1 if self.style.themes[style].breaks else max(len(breaks) + 1, 4)
         shades = self.style.shades(style, steps)[: len(breaks) + 1]
-        labels = range_labels(breaks, self.language)
+        labels = range_labels(breaks, self.language, write)
         if zero and breaks[0] > ABOVE_ZERO:
             colours = (self.style.colours.zero, *shades)
             return Classes(colours, (self.language.number(0, 0), *labels), (ABOVE_ZERO, *breaks))
@@ -207,10 +215,12 @@ class _ThemeMaker:
         yield from self._mapped(shown_in(ANNUAL))
         language, worst = self.language, self.results.scale.states[-1]
         if pd.notna(annual.summary.get(column := f"rate_{worst}_or_worse")):
-            classes = self.ranges(name := "annual_buildings", _YEARLY_BREAKS)
-            classes = replace(classes, labels=range_labels(classes.breaks, language, one_in))
+            classes = self.ranges(name := "annual_buildings", _YEARLY_BREAKS, write=one_in)
             title = language.text("Yearly chance of the worst damage")
-            unit = language.text("Chance in a year: {state}", state=state_label(worst, language))
+            unit = language.text(
+                "Chance in a year of reaching the state: {state}",
+                state=state_label(worst, language),
+            )
             yield Theme(name, "building", column, title, unit, classes)
 
     def _mapped(self, figures: Iterable[Figure]) -> Iterable[Theme]:
@@ -221,7 +231,8 @@ class _ThemeMaker:
             name, title = figure.map.id, figure.map.title
             finest = _FINEST_A_YEAR if ANNUAL in figure.shown else 0.01 if figure.is_rate else 1
             breaks = fitted_breaks(self.figures(*columns), 7, finest)
-            classes = self.ranges(name, breaks, zero=figure.map.zero_class)
+            write = round_text if ANNUAL in figure.shown else None
+            classes = self.ranges(name, breaks, zero=figure.map.zero_class, write=write)
             theme = self.theme(name, "geounit", columns[0], title, figure.unit, classes)
             if figure.timed:
                 theme = replace(theme, times={c.rpartition("_")[2]: c for c in columns})
@@ -324,7 +335,7 @@ class _ThemeMaker:
         # The style's breaks are in the unit of a scenario's benefit.
         shades = self.style.shades("retrofit", len(breaks) + 1)
         shades = shades[::-1] if merit == "cost_per_life_saved" else shades
-        classes = Classes(shades, range_labels(breaks, self.language, significant_text), breaks)
+        classes = Classes(shades, range_labels(breaks, self.language, round_text), breaks)
         unit = column_label(merit, self.language, currency=self.results.study.outputs.currency)
         title = self.language.text("Retrofit priorities")
         return Theme("retrofit", "geounit", merit, title, unit, classes)

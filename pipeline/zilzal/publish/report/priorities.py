@@ -135,7 +135,7 @@ def _retrofit(subject: Subject, retrofit: Retrofit) -> Iterator[Block]:
     if has_retrofit_map(mapped, retrofit.id):
         alt = f"{language.text('Where to begin')}. {order[0]}"
         draw = partial(retrofit_map, mapped=mapped, retrofit_id=retrofit.id)
-        yield picture(draw, MAP_HEIGHT + 40 * bool(merit), alt)
+        yield picture(draw, MAP_HEIGHT + 20 * bool(merit), alt)
     if retrofit.budget:
         yield from _budget(subject, rows_of(tables.buildings))
 

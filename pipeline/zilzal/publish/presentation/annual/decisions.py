@@ -7,8 +7,8 @@ from zilzal.publish.presentation.language import Language
 from zilzal.study.annual import Annual
 
 MERITS = {
-    "cost_per_life_saved": N_("Ranked by the cost for each life saved, over all earthquakes."),
-    "benefit_cost_ratio": N_("Ranked by the benefit-cost ratio, over all earthquakes."),
+    "cost_per_life_saved": N_("Ranked by the cost for each life saved, from the annual risk."),
+    "benefit_cost_ratio": N_("Ranked by the benefit-cost ratio, from the annual risk."),
     "annual_deaths_avoided": N_("Ranked by deaths avoided a year, as the cost is not known."),
     "annual_loss_avoided": N_("Ranked by repair cost avoided a year, as the cost is not known."),
     "annual_collapsed_avoided": N_("Ranked by collapses avoided a year, as the cost is not known."),
@@ -29,13 +29,17 @@ def merit_of(rows: pd.DataFrame) -> str | None:
     return benefit if benefit in MERITS else None
 
 
-def terms(settings: Annual, language: Language) -> str:
+def terms(settings: Annual, language: Language, short: bool = False) -> str:
     """Sentences on how the benefit-cost ratio and the cost for each life saved are reckoned."""
-    return language.text(
+    whole = N_(
         "The works are taken to last {years} years. The benefit-cost ratio is the repair cost "
         "avoided in that time, discounted at {rate} a year, over the cost of the works. Lives are "
         "not priced: the cost for each life saved is the whole cost, over the deaths avoided in "
-        "that time.",
+        "that time."
+    )
+    brief = N_("Over {years} years, with repairs discounted at {rate}. Lives are not priced.")
+    return language.text(
+        brief if short else whole,
         years=language.number(settings.life_years, None),
         rate=language.percent(100 * settings.discount_rate, None),
     )

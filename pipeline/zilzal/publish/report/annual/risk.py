@@ -43,6 +43,7 @@ from zilzal.results.figures import ANNUAL, columns_in, figure_of
 LISTED = 10
 """The rows of each ranking. The workbook has them all."""
 EARTHQUAKES_LISTED = 6
+BUILDINGS_MAP_HEIGHT = 300.0
 _FIGURES = ("deaths", "homeless", "collapsed", "loss")
 
 
@@ -203,10 +204,12 @@ def _places(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         drawn = figure_of(theme.column).map
         if mapped.results.annual and (drawn is None or drawn.in_report):
             draw = partial(annual_map, mapped=mapped, annual=mapped.results.annual, theme=theme)
-            yield from titled_picture(theme.title, draw, MAP_HEIGHT)
+            yield from titled_picture(
+                theme.title, draw, MAP_HEIGHT if drawn else BUILDINGS_MAP_HEIGHT
+            )
     if has_hazard_curves(annual):
         draw = partial(hazard_chart, annual=annual, names=subject.names)
-        yield from titled_picture(language.text("How often the ground shakes"), draw, 210)
+        yield from titled_picture(language.text("How often the ground shakes"), draw, 175)
 
 
 def _worst(rows: pd.DataFrame, summary: Row) -> list[Row]:

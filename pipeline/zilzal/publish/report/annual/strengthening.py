@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from zilzal.base.arrays import records
 from zilzal.publish.presentation.annual.decisions import terms
 from zilzal.publish.presentation.ranges import Row, known
@@ -16,6 +18,7 @@ from zilzal.publish.report.blocks import (
 )
 from zilzal.publish.report.subject import Subject, first_ranked
 from zilzal.results.annual import AnnualResult
+from zilzal.study.annual import Annual
 
 WORTH = (
     "cost",
@@ -38,20 +41,37 @@ def what_pays(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         )
         yield paragraph(none)
         return
-    totals = subject.results.retrofits.totals.drop_duplicates("retrofit").set_index("retrofit")
-    rows = [*records(totals.loc[[retrofit.id for retrofit in retrofits]].reset_index())]
-    names = [shorten(retrofit.name or retrofit.id, 120) for retrofit in retrofits]
+    tables, named, said = subject.results.retrofits, list[tuple[str, Row]](), []
+    for retrofit in retrofits:
+        name = shorten(retrofit.name or retrofit.id, 120)
+        (whole,) = records(subject.mapped.retrofit_rows(tables.totals, retrofit.id))
+        named.append((name, whole))
+        said.append([f"{name}.", *_verdict(subject, whole), *_first(subject, retrofit.id)])
+        if len(funded := subject.mapped.retrofit_rows(tables.buildings, retrofit.id)):
+            part = _within_budget(funded, annual.settings)
+            named.append((name := language.text("{name}, within the budget", name=name), part))
+            said.append([f"{name}.", *_verdict(subject, part)])
+    names, rows = zip(*named, strict=True)
     works = Column(subject.label("retrofit"), names, prose=True)
     yield table([works, *subject.figures(rows, ["buildings", *WORTH])])
-    yield bullets(
-        " ".join([f"{name}.", *_verdict(subject, row), *_first(subject, row["retrofit"])])
-        for name, row in zip(names, rows, strict=True)
-    )
+    yield bullets(map(" ".join, said))
     caveat = language.text(
         "Both figures are as uncertain as the annual losses, so a ratio near 1 settles nothing. "
         "An error that is the same for every building leaves the order of the works as it is."
     )
     yield paragraph(f"{terms(annual.settings, language)} {caveat}", small=True)
+
+
+def _within_budget(funded: pd.DataFrame, settings: Annual) -> Row:
+    """The buildings that the budget pays for, as one row."""
+    sums = funded[["buildings", "cost", "annual_loss_avoided", "annual_deaths_avoided"]]
+    row = sums.sum(min_count=1).to_dict()
+    repaid = (funded["benefit_cost_ratio"] * funded["cost"]).sum(min_count=1)
+    lives = row["annual_deaths_avoided"] * settings.life_years
+    return row | {
+        "benefit_cost_ratio": repaid / row["cost"],
+        "cost_per_life_saved": row["cost"] / lives if lives > 0 else None,
+    }
 
 
 def _verdict(subject: Subject, row: Row) -> Iterator[str]:
