@@ -44,7 +44,8 @@ class Axis:
 
     def ticks(self, room: float) -> Floats:
         if self.logarithmic:
-            return 10.0 ** np.arange(round(math.log10(self.low)), round(math.log10(self.high)) + 1)
+            powers = range(round(math.log10(self.low)), round(math.log10(self.high)) + 1)
+            return np.array([10.0**power for power in powers])
         locator = MaxNLocator(int(np.clip(room / 32, 3, 10)), steps=[1, 2, 5, 10])
         ticks = np.asarray(locator.tick_values(self.low, self.high))
         return np.asarray(ticks[(ticks > self.low - 1e-9) & (ticks < self.high + 1e-9)])

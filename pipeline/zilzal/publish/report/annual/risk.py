@@ -97,7 +97,7 @@ def _average_year(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         odds = one_in(rate / 1e5, language)
         said.append(language.text("Deaths come to {odds} of the residents a year.", odds=odds))
     yield paragraph(" ".join(said), leads=True)
-    means = [summary.get(f"annual_{name}") for name in _FIGURES]
+    means = [summary[f"annual_{name}"] for name in _FIGURES]
 
     def over(span: float) -> list[str]:
         absent = language.text("not available")

@@ -65,10 +65,11 @@ def what_pays(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
 def _within_budget(funded: pd.DataFrame, settings: Annual) -> Row:
     """The buildings that the budget pays for, as one row."""
     sums = funded[["buildings", "cost", "annual_loss_avoided", "annual_deaths_avoided"]]
-    row = sums.sum(min_count=1).to_dict()
+    row: dict[str, float] = sums.sum(min_count=1).to_dict()
     repaid = (funded["benefit_cost_ratio"] * funded["cost"]).sum(min_count=1)
     lives = row["annual_deaths_avoided"] * settings.life_years
-    return row | {
+    return {
+        **row,
         "benefit_cost_ratio": repaid / row["cost"],
         "cost_per_life_saved": row["cost"] / lives if lives > 0 else None,
     }
