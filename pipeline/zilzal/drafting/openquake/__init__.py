@@ -1,4 +1,4 @@
-"""An OpenQuake scenario_damage job, turned into a study."""
+"""An OpenQuake job of damage or of classical hazard, turned into a study."""
 
 from zilzal.drafting.openquake.importer import import_job
 

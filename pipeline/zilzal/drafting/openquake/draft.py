@@ -25,7 +25,7 @@ SCENARIO = "[scenarios]"
 """The one scenario's section; its own brackets make it an entry of a list."""
 _SECTIONS = (
     *("", "buildings", "buildings.typologies", "site", "ground_motion"),
-    *("damage", "consequences", "outputs", SCENARIO),
+    *("damage", "consequences", "outputs", "annual", SCENARIO),
 )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from zilzal.base.matching import listing
 from zilzal.drafting.openquake.draft import Draft
-from zilzal.drafting.openquake.job import Job, files_named
+from zilzal.drafting.openquake.job import DAMAGE_MODE, Job, files_named
 from zilzal.drafting.openquake.refusals import refusal
 from zilzal.files.sources import read_table
 from zilzal.files.xml import parse_xml
@@ -37,15 +37,21 @@ def fragility_files(job: Job) -> dict[str, Path]:
     return files
 
 
-def choose_fragility(job: Job, draft: Draft) -> tuple[str, Path]:
-    """The loss type whose damage is computed, structural if there is one, and its file."""
+def choose_fragility(job: Job, draft: Draft) -> tuple[str, Path | None]:
+    """The loss type whose damage is computed, structural if there is one, and its file.
+
+    Only a `classical` job may have none.
+    """
     files, mode = fragility_files(job), job.text("calculation_mode")
-    if mode == "scenario_risk" or (not files and any("vulnerab" in key for key in job.unread())):
+    if mode == "classical" and not files:
+        return "structural", None
+    has_vulnerability = any("vulnerab" in key for key in job.unread())
+    if mode in ("scenario_risk", "classical_risk") or (not files and has_vulnerability):
         message = "computes losses from vulnerability functions, which Zilzal does not read"
-        remedy = "Give a scenario_damage job, with fragility curves."
+        remedy = "Give a scenario_damage or classical_damage job, with fragility curves."
         raise refusal(Kind.UNSUPPORTED, message, remedy, file=job.files[-1])
-    if mode != "scenario_damage" and (files or mode != "scenario"):
-        raise job.invalid("calculation_mode", "scenario_damage")
+    if mode not in (*DAMAGE_MODE.values(), "classical") and (files or mode != "scenario"):
+        raise job.invalid("calculation_mode", "scenario_damage, classical_damage or classical")
     if not files:
         message = "names no fragility file for shaking"
         remedy = "Add `structural_fragility_file`, or put the job's other INI file beside it."

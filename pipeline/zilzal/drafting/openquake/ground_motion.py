@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from zilzal.drafting.openquake.draft import Draft
@@ -38,17 +39,21 @@ _DEFAULTS = {
 """By first author, the arguments that leave a model as it is. Any other makes it another."""
 _SECTION = "ground_motion"
 _MOST_FIELDS = 10_000
-_UNTRUNCATED = 99
+_REGION = "applyToTectonicRegionType"
+UNTRUNCATED = 99
 
 Branches = list[tuple[str, float]]
 
 
-def carry_models(job: Job, draft: Draft) -> None:
-    """Carry over all of the job's ground-motion models, or else ask the user to choose."""
+def carry_models(job: Job, draft: Draft, regions: Collection[str] = ()) -> None:
+    """Carry over all of the job's ground-motion models, or else ask the user to choose.
+
+    `regions` are the tectonic regions of the job's sources, if it has any.
+    """
     file, objection = job.origin("gsim"), ""
     if "gsim_logic_tree_file" in job:
         file = job.path("gsim_logic_tree_file")
-        branches, objection = _read_tree(file)
+        branches, objection = _read_tree(file, regions)
     else:
         branches = [(_model_name(job.text("gsim") or ""), 1.0)]
         objection = "" if "gsim" in job else "the job names no ground-motion model"
@@ -61,6 +66,8 @@ def carry_models(job: Job, draft: Draft) -> None:
         choice = f"{{ name = weight, ... }} with any of {', '.join(MOTION_MODELS)}"
         message = f"{objection} (the job has {tree})" if tree else objection
         draft.ask(_SECTION, "models", message, choice, file)
+        if job.is_classical:
+            return
         offer = (
             "to keep the job's own models, compute its fields in OpenQuake, delete `models`, and "
             f"replace the scenario's `rupture` and `stations` by gmfs = {GMFS}"
@@ -96,10 +103,15 @@ def _plain(argument: str) -> str:
         return f"{key}={value}".replace('"', "").replace("'", "")
 
 
-def _read_tree(path: Path) -> tuple[Branches, str]:
+def _read_tree(path: Path, regions: Collection[str]) -> tuple[Branches, str]:
     """The branches, and why they cannot be carried over, if the tree's form forbids it."""
     sets = list(read_model(path, "logicTree").iter("logicTreeBranchSet"))
     branches, objection = [], ""
+    if regions:
+        if lacking := set(regions) - {each.get(_REGION) for each in sets}:
+            message, remedy = "has no models for this region of the sources", "Add a branch set."
+            raise refusal(Kind.VALUE, message, remedy, file=path, value=min(lacking))
+        sets = [each for each in sets if each.get(_REGION) in regions]
     for branch in (branch for each in sets for branch in each.iter("logicTreeBranch")):
         model, weights = branch.find("uncertaintyModel"), branch.findall("uncertaintyWeight")
         try:
@@ -115,8 +127,8 @@ def _read_tree(path: Path) -> tuple[Branches, str]:
             objection = "the logic tree has weights for each shaking measure"
     total = sum(weight for _, weight in branches)
     if len(sets) > 1:
-        regions = ", ".join(each.get("applyToTectonicRegionType", "unnamed") for each in sets)
-        objection = f"the logic tree has a branch set for each of {regions}"
+        names = ", ".join(each.get(_REGION, "unnamed") for each in sets)
+        objection = f"the logic tree has a branch set for each of {names}"
     elif not math.isclose(total, 1, abs_tol=1e-3):
         message = f"its weights add up to {total:g}, not 1"
         raise refusal(Kind.VALUE, message, "Correct them.", file=path)
@@ -168,7 +180,7 @@ def carry_sampling(job: Job, draft: Draft) -> None:
 
 
 def _truncation(job: Job, draft: Draft) -> float:
-    both = job.number("truncation_level", _UNTRUNCATED)
+    both = job.number("truncation_level", UNTRUNCATED)
     between, within = (
         job.number(f"truncation_level_{part}", both) for part in ("between", "within")
     )

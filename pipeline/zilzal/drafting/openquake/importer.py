@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from zilzal.drafting.openquake.classical import carry_classical
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.earthquake import carry_earthquake
 from zilzal.drafting.openquake.fragility import carry_fragility, choose_fragility
@@ -30,15 +31,22 @@ def import_job(job_ini: Path, folder: Path, problems: Problems) -> Path:
     refuse_unsupported_keys(job, draft)
     problems.stop_on_error()
 
-    with problems.collecting():
+    if job.is_classical or fragility is None:
+        carry_classical(job, loss_type, fragility, draft)
+    else:
+        _carry_scenario(job, loss_type, fragility, draft)
+    problems.stop_on_error()
+    report_unread_keys(job, draft)
+    return draft.write(folder)
+
+
+def _carry_scenario(job: Job, loss_type: str, fragility: Path, draft: Draft) -> None:
+    with draft.problems.collecting():
         carry_earthquake(job, draft)
-    with problems.collecting():
+    with draft.problems.collecting():
         assets = carry_buildings(job, loss_type, draft)
         labels = set(assets["typology"].dropna())
         measures = carry_fragility(job, loss_type, fragility, labels, draft)
         carry_damage_thresholds(job, fragility, draft)
         if job.shaking == "rupture":
-            carry_site(job, assets, measures, draft)
-    problems.stop_on_error()
-    report_unread_keys(job, draft)
-    return draft.write(folder)
+            carry_site(job, assets[["x", "y"]].dropna().to_numpy().T, measures, draft)

@@ -19,9 +19,12 @@ _SOURCES = {
 _HAZARD_KEYS = re.compile(
     "gsim|truncation_level|maximum_distance|minimum_intensity|intensity_measure_types|reference_"
     "|ground_motion_correlation|number_of_ground_motion_fields|ses_seed|random_seed"
+    "|width_of_mfd_bin|area_source_discretization|rupture_mesh_spacing|pointsource_distance"
 )
-"""Keys that are ignored in a risk file, since its hazard file has computed the fields."""
-_DAMAGE = "scenario_damage"
+"""Keys that are ignored in a risk file, since its hazard file has computed the shaking."""
+DAMAGE_MODE = {"scenario": "scenario_damage", "classical": "classical_damage"}
+"""The calculator of hazard, and that of damage which follows it."""
+_SOURCE_MODEL = ("source_model_logic_tree_file", "source_model_file")
 
 
 class Job:
@@ -34,7 +37,7 @@ class Job:
         own = _read_ini(path)
         halves = {path: own} | _other_half(path, own)
         self.files = sorted(
-            halves, key=lambda file: halves[file].get("calculation_mode") == _DAMAGE
+            halves, key=lambda file: halves[file].get("calculation_mode") in DAMAGE_MODE.values()
         )
         """The hazard file first, since the risk file's values prevail."""
         hazard = halves[self.files[0]]
@@ -49,7 +52,8 @@ class Job:
                     self._values[key], self._origin[key], self._spelling[key] = value, file, written
         self._unread = dict(self._values)
         self.shaking = _shaking(self._values)
-        """The source of the shaking: `fields`, `shakemap`, `rupture`, or None."""
+        """The source of the shaking: `fields`, `shakemap`, `rupture`, `sources`, or None."""
+        self.is_classical = _is_classical(self._values)
         self.hazard_has_fragility = _has_fragility(hazard)
 
     def spelling(self, key: str) -> str:
@@ -77,9 +81,13 @@ class Job:
         return number
 
     def table(self, key: str) -> dict[Any, Any]:
-        """A parameter written as a Python dictionary; empty if it is not set."""
+        """A parameter written as a Python dictionary; empty if it is not set.
+
+        `logscale(a, b, n)` becomes `("logscale", a, b, n)`, and `linscale` likewise.
+        """
+        text = re.sub(r"\b(logscale|linscale)\s*\(", r'("\1", ', self.text(key) or "{}")
         try:
-            value = ast.literal_eval(self.text(key) or "{}")
+            value = ast.literal_eval(text)
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             value = None
         if not isinstance(value, dict):
@@ -157,8 +165,14 @@ def _canonical(key: str) -> str:
     return re.sub("_(csv|hdf5)$", "_file", key)
 
 
+def _is_classical(values: dict[str, str]) -> bool:
+    return values.get("calculation_mode") in ("classical", "classical_damage")
+
+
 def _shaking(values: dict[str, str]) -> str | None:
     keys = set(map(_canonical, values))
+    if _is_classical(values):
+        return "sources" if keys.intersection(_SOURCE_MODEL) else None
     return next((kind for kind, sources in _SOURCES.items() if keys.intersection(sources)), None)
 
 
@@ -172,7 +186,7 @@ def _is_whole(values: dict[str, str]) -> bool:
 
 def _are_halves(hazard: dict[str, str], risk: dict[str, str]) -> bool:
     modes = (hazard.get("calculation_mode", "scenario"), risk.get("calculation_mode"))
-    return modes == ("scenario", _DAMAGE) and not _is_whole(risk) and _is_whole(hazard | risk)
+    return modes in DAMAGE_MODE.items() and not _is_whole(risk) and _is_whole(hazard | risk)
 
 
 def _other_half(path: Path, own: dict[str, str]) -> dict[Path, dict[str, str]]:

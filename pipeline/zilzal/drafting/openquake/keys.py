@@ -1,4 +1,4 @@
-"""What each key of a job does to `scenario_damage`, where no other module carries it over.
+"""What each key of a job does to its results, where no other module carries it over.
 
 The keys are those of the OpenQuake Engine 3.26.2.
 """
@@ -84,10 +84,10 @@ _CHANGE_MODELLED_SHAKING = {
     "truncated_mvn": "truncates the fields that recordings condition jointly",
     "with_betw_ratio": "divides the models' variability anew",
     **_each("discard_trts keep_trt tectonic_region_type", "selects among tectonic regions"),
-    **_each("maximum_rupture_depth minimum_magnitude", "may leave the rupture out"),
+    **_each("maximum_rupture_depth minimum_magnitude", "may leave ruptures out"),
 }
 _CHANGE_DAMAGE = {
-    "hazard_curves_file": "gives hazard curves in place of one earthquake",
+    "hazard_curves_file": "gives hazard curves in place of earthquakes",
     "multi_peril_file": "adds perils other than shaking",
     "secondary_perils": "computes liquefaction or landslides",
     **_each("amplification_file site_effects", "amplifies the shaking at each site"),
@@ -99,33 +99,51 @@ _CHANGE_DAMAGE = {
     "mmi_file": "groups the assets by a map of intensity",
 }
 STOPPING = _CHANGE_MODELLED_SHAKING | _CHANGE_DAMAGE
+
+_CLASSICAL_STOPPING = {
+    "shift_hypo": "moves each hypocentre to the middle of its rupture",
+    "source_id": "keeps only some of the sources",
+    "site_class": "replaces the sites' Vs30",
+}
+_CLASSICAL_WARNING = {
+    **_each(
+        "hazard_maps poes uniform_hazard_spectra",
+        "Zilzal gives hazard curves, in the table annual_hazard, and no map or spectrum of them.",
+    ),
+    **_each("disagg_by_src poes_disagg", "Zilzal lists the earthquakes that make the damage."),
+    "ps_grid_spacing": "Zilzal does not move point sources to a coarser grid.",
+    "steps_per_interval": "Zilzal integrates damage on levels of its own.",
+}
+"""These two hold the keys that do nothing to a scenario, but act on a classical job."""
 _OFF = ("false", "no", "0", "0.0", "none", "{}", "[]", "*")
 
 
 def refuse_unsupported_keys(job: Job, draft: Draft) -> None:
+    stopping = STOPPING | (_CLASSICAL_STOPPING if job.is_classical else {})
     for key, value in job.unread().items():
-        if key not in STOPPING:
+        if key not in stopping:
             continue
         job.text(key)
         modelled = key in _CHANGE_MODELLED_SHAKING
-        if value.lower() in _OFF or (modelled and job.shaking != "rupture"):
+        if value.lower() in _OFF or (modelled and job.shaking not in ("rupture", "sources")):
             continue
         remedy = "Remove it from the job to go without it."
-        if modelled or key == "amplification_file":
+        if not job.is_classical and (modelled or key == "amplification_file"):
             remedy += " Or export the job's fields from OpenQuake, and give them as `gmfs_csv`."
-        message = f"`{job.spelling(key)}` {STOPPING[key]}, which Zilzal does not do"
+        message = f"`{job.spelling(key)}` {stopping[key]}, which Zilzal does not do"
         where = {"file": job.origin(key), "value": _shown(value)}
         draft.problems.error(Kind.UNSUPPORTED, verbatim(message), verbatim(remedy), **where)
 
 
 def report_unread_keys(job: Job, draft: Draft) -> None:
+    warned = SAME_MEANS | (_CLASSICAL_WARNING if job.is_classical else {})
     for key, value in job.unread().items():
         setting, file = f"{job.spelling(key)} = {_shown(value)}", job.origin(key)
-        if key in WITHOUT_EFFECT or key in CARRIED:
-            continue
-        if key in SAME_MEANS:
+        if key in warned:
             if value.lower() not in _OFF:
-                draft.omit("", setting, SAME_MEANS[key], file)
+                draft.omit("", setting, warned[key], file)
+        elif key in WITHOUT_EFFECT or key in CARRIED:
+            continue
         elif key == "hazard_calculation_id":
             draft.block("", key, setting, "take the shaking from the job's own files", file)
         elif "vulnerability" in key:

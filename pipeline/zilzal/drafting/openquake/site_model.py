@@ -25,12 +25,15 @@ _SAME_DEPTH_M = 10
 _AT_EACH_ASSET = "shake each asset where it stands"
 
 
-def carry_site(job: Job, assets: pd.DataFrame, measures: set[str], draft: Draft) -> None:
-    """Draft `[site]`. As in OpenQuake, a site model prevails, and the nearest site is used."""
+def carry_site(job: Job, at: Floats, measures: set[str], draft: Draft) -> pd.DataFrame:
+    """Draft `[site]` for the assets `at` (lon, lat), of which there may be none.
+
+    As in OpenQuake, a site model prevails, and the nearest site is used. Returns the `lon`, `lat`
+    and `vs30` of the places where OpenQuake computes the shaking.
+    """
     tables, listed = site_files(job, draft.problems), listed_sites(job, draft.problems)
     reference = job.number("reference_vs30_value", 0)
     prefers = "sites_file" in job or (job.text("prefer_global_site_params") or "").lower() == "true"
-    at = assets[["x", "y"]].dropna().to_numpy().T
     if spacing := job.text("region_grid_spacing"):
         message = f"shaking computed on a grid, with region_grid_spacing = {spacing}"
         file = job.origin("region_grid_spacing")
@@ -38,9 +41,11 @@ def carry_site(job: Job, assets: pd.DataFrame, measures: set[str], draft: Draft)
 
     has_model = bool(tables) and not (reference and prefers)
     if has_model and (not reference or all(table.column("vs30") for table in tables)):
-        sites = _carry_model(job, tables, at, draft)
+        model = _read_model(job, tables, draft)
+        sites = places = _carry_model(job, model, tables[0].file, at, draft)
     else:
-        sites = _parameters(job, None).assign(vs30=reference)
+        places = pd.DataFrame({"lon": at[0], "lat": at[1]}).drop_duplicates()
+        sites = model = _parameters(job, None).assign(vs30=reference)
         if reference:
             draft.settings["site"]["vs30"] = reference
         else:
@@ -53,10 +58,12 @@ def carry_site(job: Job, assets: pd.DataFrame, measures: set[str], draft: Draft)
         if offset := _offset_message("the job's sites", offset_km):
             draft.block("site", "sites", offset, _AT_EACH_ASSET, listed.file)
     _carry_parameters(job, sites, measures, draft)
+    places = places[["lon", "lat"]]
+    taken = _nearest(model, places.to_numpy().T)[0].astype(int) if len(model) > 1 else 0
+    return places.assign(vs30=model["vs30"].to_numpy()[taken])
 
 
-def _carry_model(job: Job, tables: list[Table], at: Floats, draft: Draft) -> pd.DataFrame:
-    """Draft the site model. Returns the sites that are nearest to some asset."""
+def _read_model(job: Job, tables: list[Table], draft: Draft) -> pd.DataFrame:
     parts, file = [], tables[0].file
     for table in tables:
         table.require("lon", "lat", "vs30")
@@ -66,12 +73,21 @@ def _carry_model(job: Job, tables: list[Table], at: Floats, draft: Draft) -> pd.
     sites = pd.concat(parts, ignore_index=True).dropna(subset=["lon", "lat", "vs30"])
     if sites.empty:
         raise refusal(Kind.VS30, "holds no usable site", "Give lon, lat and vs30.", file=file)
+    return sites
+
+
+def _carry_model(
+    job: Job, sites: pd.DataFrame, file: str, at: Floats, draft: Draft
+) -> pd.DataFrame:
+    """Draft the site model. Returns the sites that are nearest to some asset; with none, all."""
     draft.settings["site"] |= {
         "path": draft.attach("site_model.csv", sites[["lon", "lat", "vs30"]]),
         "crs": "EPSG:4326",
         "decimal": ".",
         "interpolation": "nearest",
     }
+    if not at.size:
+        return sites
     taken, offset_km = _nearest(sites, at)
     if (furthest_km := offset_km.max(initial=0)) > Site().reach_km:
         draft.settings["site"]["max_distance_km"] = math.ceil(furthest_km)
@@ -123,7 +139,7 @@ def _parameters(job: Job, table: Table | None) -> pd.DataFrame:
 def _carry_parameters(job: Job, sites: pd.DataFrame, measures: set[str], draft: Draft) -> None:
     settings, file = draft.settings["ground_motion"], job.origin("site_model_file")
     models = settings["models"] if isinstance(settings.get("models"), dict) else {}
-    varies = settings.get("fields") or "station_data_file" in job
+    varies = settings.get("fields") or "station_data_file" in job or job.is_classical
     if "kotha2020" in models or ("chiou_youngs2014" in models and varies):
         if sites["measured"].nunique() > 1:
             message = "Vs30 that is measured at some sites and inferred at others"

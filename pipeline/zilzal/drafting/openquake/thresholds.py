@@ -22,7 +22,7 @@ def carry_damage_thresholds(job: Job, fragility: Path, draft: Draft) -> None:
     if all(levels.values()):
         settings["no_damage_below"] = levels
     if "maximum_distance" in job:
-        settings["no_damage_beyond_km"] = _maximum_distance_km(job, draft)
+        carry_maximum_distance(job, "damage", "no_damage_beyond_km", draft)
         message = "assets beyond `maximum_distance` are undamaged, where OpenQuake drops them"
         draft.note("damage", message, job.origin("maximum_distance"))
 
@@ -46,7 +46,7 @@ def _minimum_intensity(job: Job, fragility: Path) -> dict[str, float]:
     return {measure: lowest.get(measure, 0) * job.hazard_has_fragility for measure in measures}
 
 
-def _maximum_distance_km(job: Job, draft: Draft) -> float | str:
+def carry_maximum_distance(job: Job, section: str, key: str, draft: Draft) -> None:
     text = job.text("maximum_distance") or ""
     reaches = (
         set() if "(" in text or "[" in text else {*job.numbers_by_name("maximum_distance").values()}
@@ -54,8 +54,7 @@ def _maximum_distance_km(job: Job, draft: Draft) -> float | str:
     if len(reaches) == 1:
         if not min(reaches):
             raise job.invalid("maximum_distance", "above zero")
-        return min(reaches)
+        draft.settings[section][key] = min(reaches)
+        return
     message = f"maximum_distance = {' '.join(text.split())}, which is not one distance"
-    choice = "the distance in km for this rupture"
-    draft.ask("damage", "no_damage_beyond_km", message, choice, job.origin("maximum_distance"))
-    return str(draft.settings["damage"]["no_damage_beyond_km"])
+    draft.ask(section, key, message, "one distance in km", job.origin("maximum_distance"))
