@@ -97,6 +97,11 @@ def fields(work: Path, _: argparse.Namespace) -> Rows:
     yield "100,000 buildings, nine branches of 100 correlated fields", _run(study, "--no-maps")
 
 
+def annual(work: Path, _: argparse.Namespace) -> Rows:
+    found = _run(synthetic.annual_town(work, 100_000), "--no-maps")
+    yield "Annual risk of 100,000 buildings, nine branches, no maps (at most 60 s, 1 GB)", found
+
+
 def inspections(work: Path, _: argparse.Namespace) -> Rows:
     study = synthetic.town(work, 500_000)
     random = np.random.default_rng(3)
@@ -179,6 +184,22 @@ def peer(work: Path, options: argparse.Namespace) -> Rows:
             )
 
 
+def peer_annual(work: Path, options: argparse.Namespace) -> Rows:
+    """Both give a hazard curve at every building. Ours also samples its set of events."""
+    job = synthetic.classical_job(work / "job", 1000)
+    imported = measure([ZILZAL, "import-openquake", job, work / "study"])
+    yield "Importing a classical_damage job of 1,000 buildings", imported
+    ours = _median([_run(work / "study/study.toml", "--no-maps") for _ in range(options.rounds)])
+    yield f"Zilzal, no maps: the median of {options.rounds}", ours
+    if not options.oq:
+        yield "OpenQuake", "skipped: give --oq"
+        return
+    theirs = _openquake(options.oq, job.parent)
+    yield "OpenQuake", theirs
+    yield "Times faster (at least 30)", f"{theirs.seconds / ours.seconds:.0f}"
+    yield "With the import", f"{theirs.seconds / (ours.seconds + imported.seconds):.0f}"
+
+
 def _openquake(oq: Path, job: Path) -> Measurement:
     """The engine listens on every interface, so it gets a network that has only loopback."""
     script = 'ip link set lo up && CI=1 HOME="$PWD" "$0" engine --run job.ini --exports csv'
@@ -187,5 +208,16 @@ def _openquake(oq: Path, job: Path) -> Measurement:
 
 CASES: dict[str, Callable[[Path, argparse.Namespace], Rows]] = {
     case.__name__: case
-    for case in (blida, million, fields, inspections, streets, country, quake, peer)
+    for case in (
+        blida,
+        million,
+        fields,
+        annual,
+        inspections,
+        streets,
+        country,
+        quake,
+        peer,
+        peer_annual,
+    )
 }

@@ -1,5 +1,6 @@
 """Invented inventories of any size."""
 
+import shutil
 from pathlib import Path
 
 import geopandas as gpd
@@ -41,6 +42,11 @@ ROADS = """
 path = "roads.gpkg"
 kind = "roads"
 """
+ANNUAL = """
+[annual]
+sources = "source_model.xml"
+"""
+ANNUAL_JOB = Path(__file__).parents[1] / "tests/drafting/openquake/annual_job"
 
 
 def town(folder: Path, buildings: int, fields: int = 0) -> Path:
@@ -53,6 +59,30 @@ def town(folder: Path, buildings: int, fields: int = 0) -> Path:
     gpd.GeoDataFrame({"id": ids}, geometry=cells, crs=4326).to_file(folder / "units.gpkg")
     lon, lat = random.uniform(2.6, 3.04, buildings), random.uniform(36.3, 36.66, buildings)
     return _write(folder, lon, lat, "gpkg", fields)
+
+
+def annual_town(folder: Path, buildings: int) -> Path:
+    """`town`, with the sources of `ANNUAL_JOB` in place of its scenario."""
+    study = town(folder, buildings)
+    shutil.copy(ANNUAL_JOB / "source_model.xml", folder)
+    study.write_text(study.read_text().partition("[[scenarios]]")[0] + ANNUAL)
+    return study
+
+
+def classical_job(folder: Path, buildings: int) -> Path:
+    """`ANNUAL_JOB`, with a town of about 10 km in which each building has its own site and Vs30."""
+    shutil.copytree(ANNUAL_JOB, folder, ignore=shutil.ignore_patterns("expected_*", "*.md"))
+    random = np.random.default_rng(1)
+    assets = pd.read_csv(folder / "exposure.csv")
+    assets = assets.sample(buildings, replace=True, random_state=random).assign(
+        id=[f"b{number}" for number in range(buildings)],
+        lon=random.uniform(2.77, 2.89, buildings).round(5),
+        lat=random.uniform(36.43, 36.51, buildings).round(5),
+    )
+    assets.to_csv(folder / "exposure.csv", index=False)
+    sites = assets[["lon", "lat"]].assign(vs30=random.uniform(250, 850, buildings).round(1))
+    sites.to_csv(folder / "site_model.csv", index=False)
+    return folder / "job.ini"
 
 
 def country(folder: Path, buildings: int, communes: Path) -> Path:

@@ -11,6 +11,7 @@ from zilzal.drafting.openquake import import_job
 from zilzal.messages.problems import Problems
 
 REFERENCE = Path(__file__).parents[1] / "drafting/openquake/reference_job"
+ANNUAL = REFERENCE.with_name("annual_job")
 STATES = ["p_none", "p_slight", "p_moderate", "p_extensive", "p_complete"]
 TREE = "gsim_logic_tree_file = gsim_logic_tree.xml"
 
@@ -21,7 +22,8 @@ class Imported:
         self.study = import_job(ini, folder, self.problems)
         self.text = self.study.read_text(encoding="utf-8")
         self.settings = tomllib.loads(self.text)
-        self.assets = pd.read_csv(folder / "buildings.csv", index_col="id")
+        assets = folder / "buildings.csv"
+        self.assets = pd.read_csv(assets, index_col="id") if assets.exists() else None
 
     def names(self, *words):
         """Whether each word is both in a warning and in the study's comments."""

@@ -195,7 +195,7 @@ def test_loss_ratios_are_carried_over_if_all_classes_share_them(job, last, carri
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("job.ini", "scenario_damage", "classical", "must be scenario_damage"),
+        ("job.ini", "scenario_damage", "event_based", "must be scenario_damage"),
         ("job.ini", "[general]", "", "not an INI file"),
         ("job.ini", "= rupture.xml", "= lost.xml", "lost.xml.*not there"),
         ("job.ini", "level = 0", "level = three", "`truncation_level` must be a number"),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from zilzal.drafting.openquake.classical import carry_classical
+from zilzal.drafting.openquake.classical.sections import carry_classical
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.earthquake import carry_earthquake
 from zilzal.drafting.openquake.fragility import carry_fragility, choose_fragility

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zilzal.drafting.openquake.classical.source_model import carry_sources
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.fragility import carry_fragility
 from zilzal.drafting.openquake.ground_motion import UNTRUNCATED, carry_models
 from zilzal.drafting.openquake.inventory import carry_buildings
 from zilzal.drafting.openquake.job import Job
 from zilzal.drafting.openquake.site_model import carry_site
-from zilzal.drafting.openquake.source_model import carry_sources
 from zilzal.drafting.openquake.thresholds import carry_maximum_distance
 from zilzal.hazard.measures import measure_named
 

@@ -1,0 +1,1 @@
+"""The jobs whose earthquakes come from a source model: `classical` and `classical_damage`."""
