@@ -136,20 +136,27 @@ def test_the_files_of_one_branch_become_one(job):
     assert [source.get("id") for source in sources] == ["area", "simpleFault", "point"]
 
 
-def test_an_areas_own_spacing_prevails(job):
+def test_another_kind_of_source_stops_with_its_name(job):
+    text = (job / "source_model.xml").read_text()
+    (job / "source_model.xml").write_text(text.replace("simpleFaultSource", "kiteFaultSource"))
+    with pytest.raises(InputError, match="`kiteFaultSource` is not supported"):
+        imported(job)
+
+
+def test_an_area_with_its_own_spacing_needs_none_from_the_job(job):
     edit(job / "source_model.xml", "<areaGeometry>", '<areaGeometry discretization="10">')
-    assert imported(job).settings["annual"]["area_spacing_km"] == 10
+    assert "area_spacing_km" not in imported(job, "area_source_discretization =").text
 
 
 @pytest.mark.parametrize("used", [False, True])
 def test_only_the_regions_that_have_sources_need_models(job, used):
-    stable = '<logicTreeBranchSet applyToTectonicRegionType="Stable">'
-    edit(job / "gsim_logic_tree.xml", END, END + stable + branch("s", "CauzziEtAl2014") + END)
+    other = '<logicTreeBranchSet applyToTectonicRegionType="Crustal">'
+    edit(job / "gsim_logic_tree.xml", END, END + other + branch("s", "CauzziEtAl2014") + END)
     if used:
         point = 'id="point" name="Invented" tectonicRegion='
-        edit(job / "source_model.xml", f'{point}"Active Shallow Crust"', f'{point}"Stable"')
+        edit(job / "source_model.xml", f'{point}"Active Shallow Crust"', f'{point}"Crustal"')
     result = imported(job)
-    assert result.names("Stable") == ("FILL IN" in result.text) == used
+    assert result.names("Crustal") == ("FILL IN" in result.text) == used
 
 
 @pytest.mark.parametrize(

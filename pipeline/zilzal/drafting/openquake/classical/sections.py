@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zilzal.drafting.openquake.classical.source_model import carry_sources
+from zilzal.drafting.openquake.classical.source_model import carry_sources, check_sources
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.fragility import carry_fragility
 from zilzal.drafting.openquake.ground_motion import UNTRUNCATED, carry_models
@@ -46,7 +46,12 @@ def carry_classical(job: Job, loss_type: str, fragility: Path | None, draft: Dra
             if len(assets):
                 _ask_for_curves(job, draft)
         at = assets[["x", "y"]].dropna().to_numpy(dtype=float).T
-        _carry_curve_sites(job, carry_site(job, at, measures | levels.keys(), draft), draft)
+        sites = carry_site(job, at, measures | levels.keys(), draft)
+        _carry_curve_sites(job, sites, draft)
+        draft.problems.stop_on_error()
+        if job.shaking and len(sites):
+            lon, lat = sites["lon"], sites["lat"]
+            check_sources(job, (lon.min(), lat.min(), lon.max(), lat.max()), draft)
 
 
 def _carry_hazard(job: Job, draft: Draft) -> None:

@@ -1,17 +1,22 @@
 """The sources of `[annual]`, from a job's source model and the keys that cut it into ruptures."""
 
 from pathlib import Path
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import tostring
 
+from zilzal.base.arrays import Bounds
 from zilzal.base.matching import listing
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.job import Job, files_named
 from zilzal.drafting.openquake.nrml import read_model
 from zilzal.drafting.openquake.refusals import refusal
 from zilzal.files.xml import parse_xml
+from zilzal.inputs.model_tables import ModelTables
+from zilzal.inputs.source_models.loader import read_sources
 from zilzal.messages.errors import Kind
+from zilzal.study.annual import Annual
 
 _TREE = "source_model_logic_tree_file"
+_USUAL_REACH_KM = 200
 _MESH_KM = 5
 _POINT_SOURCE_KM = 100
 """OpenQuake's default `rupture_mesh_spacing` and `pointsource_distance`."""
@@ -19,7 +24,7 @@ _POINT_SOURCE_KM = 100
 
 def carry_sources(job: Job, draft: Draft) -> set[str]:
     """Draft the source model, as one file. Returns the tectonic regions of its sources."""
-    paths = _branch_files(job) if _TREE in job else job.paths("source_model_file")
+    paths = _files(job)
     models = [read_model(path, "sourceModel") for path in paths]
     content = paths[0] if len(paths) == 1 else _merged(paths)
     settings = draft.settings["annual"]
@@ -28,14 +33,26 @@ def carry_sources(job: Job, draft: Draft) -> set[str]:
         settings["magnitude_step"] = _positive(job, "width_of_mfd_bin", 0)
     settings["fault_spacing_km"] = _positive(job, "rupture_mesh_spacing", _MESH_KM)
     parts = [part for model in models for part in model.iter()]
-    _carry_area_spacing(job, [part for part in parts if part.tag == "areaGeometry"], draft)
+    if any(part.tag == "areaGeometry" and not part.get("discretization") for part in parts):
+        settings["area_spacing_km"] = _positive(job, "area_source_discretization", 0)
     if any(part.tag in ("areaSource", "pointSource") for part in parts):
         _note_merged_ruptures(job, draft)
     return {region for part in parts if (region := part.get("tectonicRegion"))}
 
 
-def _branch_files(job: Job) -> list[Path]:
+def check_sources(job: Job, town: Bounds, draft: Draft) -> None:
+    """Stop at a source that may reach the town, and is broken or of a kind that is not read."""
+    reach = draft.settings["ground_motion"].get("max_distance_km")
+    within_km = reach if isinstance(reach, float) else _USUAL_REACH_KM
+    for path in _files(job):
+        settings = Annual.model_construct(**draft.settings["annual"] | {"sources": path})
+        read_sources(settings, town, within_km, ModelTables(), draft.problems)
+
+
+def _files(job: Job) -> list[Path]:
     """The files of the tree's only branch, or of the one that `smlt_branch` picks."""
+    if _TREE not in job:
+        return job.paths("source_model_file")
     path = job.path(_TREE)
     tree = read_model(path, "logicTree")
     kinds = [each.get("uncertaintyType", "unnamed") for each in tree.iter("logicTreeBranchSet")]
@@ -76,21 +93,6 @@ def _positive(job: Job, key: str, default: float) -> float:
     if number := job.number(key, default):
         return number
     raise job.invalid(key, "above zero")
-
-
-def _carry_area_spacing(job: Job, areas: list[Element], draft: Draft) -> None:
-    """An area's own `discretization` prevails over the job's."""
-    key, file = "area_source_discretization", job.origin(_TREE)
-    try:
-        spacings = {float(area.get("discretization") or _positive(job, key, 0)) for area in areas}
-    except ValueError:
-        message = "an area source's `discretization` is not a number"
-        raise refusal(Kind.VALUE, message, "Correct the source model.", file=file) from None
-    if spacings:
-        draft.settings["annual"]["area_spacing_km"] = min(spacings)
-    if len(spacings) > 1:
-        message = f"the areas' own spacings, from {min(spacings):g} to {max(spacings):g} km"
-        draft.omit("annual", message, "The finest applies to all.", file)
 
 
 def _note_merged_ruptures(job: Job, draft: Draft) -> None:
