@@ -5,6 +5,8 @@ import pytest
 from scipy.stats import truncnorm
 
 from helpers.hazard_bench import THRUST, Quake, away
+from zilzal.hazard.fields import on_lattice
+from zilzal.hazard.geodesy import earth_centred
 
 APART_KM = np.array([0, 0.5, 2, 5, 10, 25, 60])
 LINE = away(2.6, 36.6, 80, APART_KM)
@@ -74,3 +76,11 @@ def test_a_place_gets_its_value_whatever_is_shaken_with_it(form):
     np.testing.assert_allclose(part, whole[:, ::-7], atol=1e-12)
     (other,) = residuals(["pga_g"], sites=(lon, lat), seed=4, **settings)
     assert np.abs(other - whole).mean() > 0.3
+
+
+def test_fields_that_share_their_waves_are_uncorrelated_and_the_same_when_drawn_alone():
+    sampler = Quake(["pga_g"], MANY, "none", rupture=THRUST).hazard.sampling.sampler
+    lattice = on_lattice(earth_centred(*LINE))
+    fields = np.concatenate(list(sampler.within_each(range(2000), lattice, [0])))
+    assert np.abs((fields[::2] * fields[1::2]).mean(axis=0)).max() < 0.13
+    np.testing.assert_array_equal(sampler.within(6, lattice, [0])[0], fields[6])

@@ -1,12 +1,13 @@
 """Random residuals of shaking, as functions of seed, field number and position alone.
 
-A within-event field is a sum of plane waves through the Earth, drawn anew for each field from
-the spectrum of the exponential correlation (the spectral method of Shinozuka and Jan, 1972). Over
-the fields its correlation is exact at any distance, and its cost is linear in the sites.
+A within-event field is a sum of plane waves through the Earth, drawn from the spectrum of the
+exponential correlation (the spectral method of Shinozuka and Jan, 1972). Over the fields
+its correlation is exact at any distance, and its cost is linear in the sites.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from zilzal.base.arrays import Floats
 from zilzal.hazard.correlation import Correlation, square_root
 
 WAVES = 256
+_SHARING = 4
+"""Fields that share their waves. Each has its own normal amplitudes, so they are uncorrelated."""
 _BLOCK = 256
 _STEP_KM = 1e-4
 _TURN = 2.0**32
@@ -37,6 +40,8 @@ class Sampler:
     correlation: Correlation
     seed: int
     truncation: float
+    strength: float | None = None
+    """If set, the standard normal part that all the between-event residuals have in common."""
 
     def between(self, field: int) -> Floats:
         """One between-event residual for each measure.
@@ -50,29 +55,46 @@ class Sampler:
             ratio = (1 + ratio) ** (1 / (count + 1))
         shift = np.random.default_rng([self.seed, 0]).random(count)
         uniform = (shift + field * ratio ** -np.arange(1.0, count + 1)) % 1
-        return self._truncated(square_root(self.correlation.between) @ ndtri(uniform))
+        normal = ndtri(uniform)
+        if self.strength is not None:
+            normal += self.strength / np.sqrt(count) - normal.mean()
+        return self._truncated(square_root(self.correlation.between) @ normal)
 
     def within(self, field: int, lattice: Lattice, measures: Sequence[int]) -> Floats:
         """Within-event residuals, (measures, sites), for some of the measures."""
-        random = np.random.default_rng([self.seed, 1, field])
+        return next(self.within_each([field], lattice, measures))
+
+    def within_each(
+        self, fields: Iterable[int], lattice: Lattice, measures: Sequence[int]
+    ) -> Iterator[Floats]:
+        """`within` for several fields, at less cost."""
         mixing = self.correlation.coherence_root[list(measures)]
         scales_km = self.correlation.scales_km
         if scales_km is None:
-            return self._truncated(mixing @ _white_noise(random, lattice, mixing.shape[1]))
+            for field in fields:
+                random = np.random.default_rng([self.seed, 1, field])
+                yield self._truncated(mixing @ _white_noise(random, lattice, mixing.shape[1]))
+            return
         # All measures share waves drawn for a middle scale, each weighted to its own spectrum.
         middle_km = np.sqrt(scales_km.min() * scales_km.max())
-        wavenumbers = _unit_wavenumbers(random)
-        squared = (wavenumbers**2).sum(axis=0)
         ratio = scales_km[list(measures), None] / middle_km
-        weights = ratio**1.5 * (1 + squared) / (1 + ratio**2 * squared)
-        amplitudes = mixing @ random.standard_normal((len(scales_km), WAVES)) * weights
-        turns_per_step = wavenumbers / middle_km * _STEP_KM / (2 * np.pi)
-        turns = np.vstack([turns_per_step % 1, random.random(WAVES)])
-        phases = np.rint(turns * _TURN).astype(np.int64).astype(np.int32)
-        return self._truncated(_sum_of_waves(amplitudes * np.sqrt(2 / WAVES), phases, lattice))
+        for group, members in groupby(fields, lambda field: field // _SHARING):
+            random = np.random.default_rng([self.seed, 1, group])
+            wavenumbers = _unit_wavenumbers(random)
+            squared = (wavenumbers**2).sum(axis=0)
+            weights = np.sqrt(2 / WAVES) * ratio**1.5 * (1 + squared) / (1 + ratio**2 * squared)
+            normals = random.standard_normal((_SHARING, len(scales_km), WAVES))
+            amplitudes = [mixing @ normals[field % _SHARING] * weights for field in members]
+            turns_per_step = wavenumbers / middle_km * _STEP_KM / (2 * np.pi)
+            turns = np.vstack([turns_per_step % 1, random.random(WAVES)])
+            phases = np.rint(turns * _TURN).astype(np.int64).astype(np.int32)
+            sums = _sum_of_waves(np.vstack(amplitudes), phases, lattice)
+            yield from map(self._truncated, np.split(sums, len(amplitudes)))
 
     def _truncated(self, normal: Floats) -> Floats:
         """The same quantiles of the truncated distribution, so nothing piles up at its ends."""
+        if np.isinf(self.truncation):
+            return normal
         tail = ndtr(-self.truncation)
         size = -ndtri(tail + (1 - 2 * tail) * ndtr(-np.abs(normal)))
         truncated: Floats = np.copysign(size, normal)

@@ -1,7 +1,7 @@
 """A scenario's branches: each model with each conversion, as medians or as sampled fields."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from zilzal.hazard.geodesy import earth_centred
 from zilzal.hazard.ground_motion import Estimate, Estimates, from_normal, to_normal
 from zilzal.hazard.intensity import Conversion
 from zilzal.hazard.measures import INTENSITY, PGV, SHOWN
-from zilzal.hazard.predictors import Given, Predictor
+from zilzal.hazard.predictors import Given, Prediction, Predictor
 from zilzal.hazard.shaking import HazardBranch, Motion, RuptureOutline, Shaking, Sites
 
 _FIELDS_AT_ONCE = 10
@@ -89,11 +89,16 @@ class LogicTree:
     def needs_vs30(self) -> bool:
         return self.predictor.needs_vs30
 
+    def predict(self, sites: Sites) -> Prediction:
+        """The predictor's, moved by the recordings if there are any."""
+        found = self.predictor.predict(sites)
+        if self.conditioning is None:
+            return found
+        return replace(found, estimates=_conditioned(found.estimates, self.conditioning, sites))
+
     def shake(self, sites: Sites) -> Shaking:
-        prediction = self.predictor.predict(sites)
+        prediction = self.predict(sites)
         estimates = prediction.estimates
-        if self.conditioning:
-            estimates = _conditioned(estimates, self.conditioning, sites)
         medians = {
             model: {measure: from_normal(measure, each.mean) for measure, each in own.items()}
             for model, own in estimates.items()
@@ -101,7 +106,8 @@ class LogicTree:
         motions = [route.motion(medians[route.branch.model]) for route in self.routes]
         covered = np.all([np.isfinite(v) for motion in motions for v in motion.values()], axis=0)
         columns = prediction.distances | self._averages(medians, motions)
-        sampled = partial(self._sampled, self.sampling, estimates, sites) if self.sampling else None
+        fields = range(self.fields)
+        sampled = partial(self.sampled, estimates, sites, fields) if self.sampling else None
         if self.max_distance_km is None:
             return Shaking(columns, covered, motions, sampled, prediction.outside_range)
         still = columns["rrup_km"] > self.max_distance_km
@@ -128,13 +134,16 @@ class LogicTree:
                 averages[measure] = from_normal(measure, np.divide(total, sum(weights.values())))
         return averages
 
-    def _sampled(
-        self, sampling: Sampling, estimates: dict[str, Estimates], sites: Sites
+    def sampled(
+        self, estimates: dict[str, Estimates], sites: Sites, fields: range
     ) -> Iterator[tuple[int, int, Motion]]:
+        """(branch, field, motion) about the estimates of `predict`."""
+        sampling = self.sampling
+        assert sampling
         names = sampling.sampler.correlation.measures
         rows = [row for row, name in enumerate(names) if name in self._measures_read]
-        residuals = self._residuals(sampling, rows, len(estimates), sites)
-        for field, (between, within) in enumerate(residuals):
+        residuals = self._residuals(sampling, rows, len(estimates), sites, fields)
+        for field, (between, within) in zip(fields, residuals, strict=True):
             drawn: dict[str, Motion] = {model: {} for model in estimates}
             for (model, own), etas, epsilons in zip(
                 estimates.items(), between, within, strict=True
@@ -147,22 +156,21 @@ class LogicTree:
                 yield branch, field, route.motion(drawn[route.branch.model])
 
     def _residuals(
-        self, sampling: Sampling, rows: list[int], models: int, sites: Sites
+        self, sampling: Sampling, rows: list[int], models: int, sites: Sites, fields: range
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each field's eta (models, measures) and epsilon (models, measures, sites)."""
         positions_km = earth_centred(sites.lon, sites.lat)
         lattice = on_lattice(positions_km)
-        for field in range(sampling.fields):
+        epsilons = sampling.sampler.within_each(fields, lattice, rows)
+        for number, field in enumerate(fields):
             between = sampling.sampler.between(field)[rows]
-            within = np.zeros((len(rows), 1))
-            if sampling.within:
-                within = sampling.sampler.within(field, lattice, rows)
+            within = next(epsilons) if sampling.within else np.zeros((len(rows), 1))
             if self.conditioning:
-                if field % _FIELDS_AT_ONCE == 0:
-                    columns = slice(1 + field, 1 + field + _FIELDS_AT_ONCE)
+                if number % _FIELDS_AT_ONCE == 0:
+                    columns = slice(1 + field, 1 + min(field + _FIELDS_AT_ONCE, fields.stop))
                     corrections = self.conditioning.within(positions_km, rows, columns)
                 between = between + self.conditioning.event[:, rows, 1 + field]
-                within = within + corrections[:, :, field % _FIELDS_AT_ONCE]
+                within = within + corrections[:, :, number % _FIELDS_AT_ONCE]
             yield (
                 np.broadcast_to(between, (models, len(rows))),
                 np.broadcast_to(within, (models, len(rows), len(sites.lon))),

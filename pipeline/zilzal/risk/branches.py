@@ -1,12 +1,15 @@
 """The logic tree: damage on every branch and field, then averaged."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from zilzal.base.arrays import Bools, Floats, Ints
+from zilzal.base.arrays import Floats, Ints
+from zilzal.damage.capacity.capacity_spectrum import CapacitySpectrum
+from zilzal.damage.capacity.outcome_table import OutcomeTable
+from zilzal.damage.capacity.performance_point import displacements_cm
 from zilzal.damage.fragility import Fragility
 from zilzal.damage.method import Damage, DamageMethod
 from zilzal.damage.outcomes import as_states
@@ -66,8 +69,11 @@ class TreeDamage:
     """(branches, fields, units, figures)."""
 
 
-def _spared(damage: Damage, still: Bools) -> Damage:
+def _spared(damage: Damage, exposure: Exposure, of: Exposed) -> Damage:
     """With no damage to the parts that do not shake."""
+    if (still := exposure.shaking.still) is None or not still.any():
+        return damage
+    still = still if of.site is None else still[of.site]
     intact = np.eye(damage.probabilities.shape[1])[0]
     columns = {name: np.where(still, 0.0, values) for name, values in damage.columns.items()}
     return Damage(np.where(still[:, None], intact, damage.probabilities), columns)
@@ -87,10 +93,8 @@ def damage_over_tree(
     def zero(of: Exposed) -> MeanDamage:
         return MeanDamage(np.zeros((len(of.parts.row), len(method.scale.states) + 2)))
 
-    def by_outcome(using: DamageMethod, of: Exposed, motion: Motion, branch: str) -> Damage:
-        damage = using.damage(of.stock, motion, branch, magnitude)
-        if (still := exposure.shaking.still) is not None and still.any():
-            damage = _spared(damage, still if of.site is None else still[of.site])
+    def by_outcome(of: Exposed, motion: Motion, branch: str) -> Damage:
+        damage = _spared(method.damage(of.stock, motion, branch, magnitude), exposure, of)
         outcomes = job.consequences.collapse.outcomes(damage.probabilities, of.stock.structure)
         return Damage(outcomes, damage.columns)
 
@@ -116,21 +120,37 @@ def damage_over_tree(
         weight = hazard.branches[hazard_branch].weight / draws
         motion = exposed.motion(at_sites)
         for number, (branch, share) in enumerate(method.branches.items()):
-            damage = by_outcome(method, exposed, motion, branch)
+            damage = by_outcome(exposed, motion, branch)
             result.mean.add(damage, weight * share)
             position = hazard_branch * len(method.branches) + number
             result.samples[position, sample] = totals(damage.probabilities)
             for works, mean in zip(retrofitted, result.retrofitted, strict=True):
-                mean.add(by_outcome(method, works, works.motion(at_sites), branch), weight * share)
+                mean.add(by_outcome(works, works.motion(at_sites), branch), weight * share)
         for bound, mean in result.bounds.items():
-            mean.add(by_outcome(method, exposed, motion, bound), weight)
+            mean.add(by_outcome(exposed, motion, bound), weight)
     result.by_branch[:] = result.samples[:, :draws].mean(axis=1)
     if apart:
-        for hazard_branch, sample, shaken in exposure.shaking.motions():
-            motion = exposed.motion(shaken)
-            for position, branch in enumerate(
-                method.branches, hazard_branch * len(method.branches)
-            ):
-                damage = by_outcome(apart, exposed, motion, branch)
-                result.samples[position, sample] = totals(damage.probabilities)
+        for position, sample, outcomes in _sampled_outcomes(job, apart, exposure):
+            result.samples[position, sample] = totals(outcomes)
     return result
+
+
+def _sampled_outcomes(
+    job: Job, method: DamageMethod, exposure: Exposure
+) -> Iterator[tuple[int, int, Floats]]:
+    """(branch, field, outcomes), where the fields give only percentiles."""
+    exposed, collapse, magnitude = exposure.exposed, job.consequences.collapse, job.hazard.magnitude
+    stock = exposed.stock
+    if isinstance(method, CapacitySpectrum):
+        table = OutcomeTable(method.capacities, collapse, stock)
+    for hazard_branch, sample, shaken in exposure.shaking.motions():
+        motion = exposed.motion(shaken)
+        by_branch: Iterator[Floats]
+        if isinstance(method, CapacitySpectrum):
+            demand = method.demand(stock, motion, magnitude)
+            by_branch = map(table, displacements_cm(method.branches, *demand))
+        else:
+            damages = [method.damage(stock, motion, name, magnitude) for name in method.branches]
+            by_branch = (collapse.outcomes(each.probabilities, stock.structure) for each in damages)
+        for position, outcomes in enumerate(by_branch, hazard_branch * len(method.branches)):
+            yield position, sample, _spared(Damage(outcomes), exposure, exposed).probabilities

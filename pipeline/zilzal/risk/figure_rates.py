@@ -43,19 +43,16 @@ class FigureRates:
         self._missing = {name: np.isnan(values) for name, values in amounts.items()}
         self._terms = terms
         used = [term for term in terms if not self._missing[term.amount].all()]
-        amount_names = list(dict.fromkeys(term.amount for term in used))
-        parts = len(amounts["count"])
-        self.amounts = np.zeros((parts, len(amount_names)))
-        """(parts, amounts), with zero for what is missing."""
-        for column, name in enumerate(amount_names):
-            self.amounts[:, column] = np.where(self._missing[name], 0.0, amounts[name])
-        self.rates = np.zeros((len(ratio), len(amount_names), len(states), len(self.names)))
+        names = dict.fromkeys(term.amount for term in used)
+        columns, multiples = _distinct({name: np.nan_to_num(amounts[name]) for name in names})
+        self.amounts = np.reshape(columns, (len(columns), len(amounts["count"]))).T.copy()
+        """(parts, amounts), with zero for what is missing. Amounts in proportion are one column."""
+        self.rates = np.zeros((len(ratio), len(columns), len(states), len(self.names)))
         """(structures, amounts, outcomes, figures)."""
         for term in used:
+            column, factor = multiples[term.amount]
             for figure in _figures_fed_by(term):
-                self.rates[:, amount_names.index(term.amount), :, self.names.index(figure)] += (
-                    term.rates
-                )
+                self.rates[:, column, :, self.names.index(figure)] += factor * term.rates
 
     def by_part(self, outcomes: Floats, structure: Ints) -> dict[str, Floats]:
         """Each figure for each part. NaN where an amount that it rests on is missing."""
@@ -72,6 +69,25 @@ class FigureRates:
             for name in _figures_fed_by(term):
                 figures[name][self._missing[term.amount]] = np.nan
         return figures
+
+
+def _distinct(amounts: Mapping[str, Floats]) -> tuple[list[Floats], dict[str, tuple[int, float]]]:
+    """Columns of which the amounts are multiples, and each amount's column and factor.
+
+    The people indoors and outdoors at each time of day are mostly shares of the residents.
+    """
+    columns: list[Floats] = []
+    multiples = {}
+    for name, values in amounts.items():
+        for number, column in enumerate(columns):
+            factor = float(values.max() / (column.max() or 1))
+            if np.allclose(values, factor * column, rtol=1e-14, atol=0):
+                multiples[name] = number, factor
+                break
+        else:
+            multiples[name] = len(columns), 1.0
+            columns.append(values)
+    return columns, multiples
 
 
 def _figures_fed_by(term: Term) -> list[str]:

@@ -83,17 +83,20 @@ class CapacitySpectrum:
             parameters["site_class"] = self.code.classes(vs30).astype(float)
         return Stock(self.structures.of(rows, problems), typology >= 0, parameters=parameters)
 
-    def damage(
-        self, stock: Stock, motion: Mapping[str, Floats], branch: str, magnitude: float | None
-    ) -> Damage:
+    def demand(
+        self, stock: Stock, motion: Mapping[str, Floats], magnitude: float | None
+    ) -> tuple[Oscillators, Spectrum]:
         given = stock.parameters
         buildings = Oscillators(given["period_s"], given["ay_g"], given["site_factor"])
         if self.code:
-            spectrum = Spectrum.of_code(self.code, given["site_class"].astype(np.intp))
-        else:
-            spectrum = Spectrum.through(motion["sa03_g"], motion["sa10_g"], magnitude)
-        sd_cm = displacement_cm(branch, buildings, spectrum)
-        typology = given["typology"].astype(np.intp)
+            return buildings, Spectrum.of_code(self.code, given["site_class"].astype(np.intp))
+        return buildings, Spectrum.through(motion["sa03_g"], motion["sa10_g"], magnitude)
+
+    def damage(
+        self, stock: Stock, motion: Mapping[str, Floats], branch: str, magnitude: float | None
+    ) -> Damage:
+        sd_cm = displacement_cm(branch, *self.demand(stock, motion, magnitude))
+        typology = stock.parameters["typology"].astype(np.intp)
         return Damage(self.capacities.probabilities(typology, sd_cm), {"sd_cm": sd_cm})
 
     def classify(self, columns: Mapping[str, Floats]) -> dict[str, pd.Categorical]:

@@ -16,6 +16,7 @@ import numpy as np
 
 from zilzal.base.arrays import Floats, Ints
 from zilzal.damage.capacity.demand_spectrum import Spectrum
+from zilzal.damage.capacity.polyline import Polyline
 
 ELASTIC_DAMPING_PCT = 5.0
 _NODES = 1024
@@ -41,8 +42,8 @@ class _Tables:
     t: Floats
     plateau: Floats
     """mu B/t^2."""
-    inverses: tuple[tuple[Floats, Floats], ...]
-    """(g, mu) for the plateau, the velocity branch and the displacement branch."""
+    inverses: tuple[Polyline, ...]
+    """mu from g, for the plateau, the velocity branch and the displacement branch."""
     slopes: tuple[Floats, ...]
     """Minus the least d(plateau)/dt so far, along each of the first two stretches."""
 
@@ -66,13 +67,13 @@ def _tables(decay: float = 1.0) -> _Tables:
     return _Tables(mu, t, plateau, inverses, slopes)
 
 
-def _first_reached(mu: Floats, g: Floats) -> tuple[Floats, Floats]:
-    """Nodes on which interpolation gives the smallest mu where g reaches a level."""
+def _first_reached(mu: Floats, g: Floats) -> Polyline:
+    """The smallest mu where g reaches a level."""
     record = np.maximum.accumulate(g)
     first = mu.copy()
     for node in np.flatnonzero((g[:-1] < record[:-1]) & (g[1:] > record[:-1])):
         first[node] = np.interp(record[node], g[node : node + 2], mu[node : node + 2])
-    return record, first
+    return Polyline(record, first)
 
 
 def ductility(period_s: Floats, ay_g: Floats, spectrum: Spectrum) -> Floats:
@@ -81,11 +82,11 @@ def ductility(period_s: Floats, ay_g: Floats, spectrum: Spectrum) -> Floats:
     plateau, velocity, displacement = tables.inverses
     velocity_ratio = spectrum.velocity_g / (period_s**spectrum.decay * ay_g)
     plateau_ratio = spectrum.plateau_g / ay_g
-    mu = np.minimum(np.interp(plateau_ratio, *plateau), np.interp(velocity_ratio, *velocity))
+    mu = np.minimum(plateau(plateau_ratio), velocity(velocity_ratio))
 
     long = np.flatnonzero(period_s * tables.t[-1] > spectrum.displacement_corner_s)
     ratio = velocity_ratio[long] * spectrum.displacement_corner_s / period_s[long]
-    mu[long] = np.minimum(mu[long], np.interp(ratio, *displacement))
+    mu[long] = np.minimum(mu[long], displacement(ratio))
 
     rise = spectrum.rise_g_per_s * period_s / ay_g
     short = np.flatnonzero(rise < 0.6 * plateau_ratio)

@@ -4,7 +4,7 @@ Each procedure gives the ductility demand Sd/dy of buildings that yield, that is
 ratio R = Sa(T)/ay is above 1.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,11 +57,20 @@ PROCEDURES: dict[str, Callable[[Oscillators, Spectrum, Floats], Floats]] = {
 }
 
 
-def displacement_cm(procedure: str, buildings: Oscillators, spectrum: Spectrum) -> Floats:
-    """The spectral displacement at the performance point. It is the elastic one up to R = 1."""
+def displacements_cm(
+    procedures: Iterable[str], buildings: Oscillators, spectrum: Spectrum
+) -> Iterator[Floats]:
+    """By procedure, the spectral displacement at the performance point: elastic up to R = 1."""
     period_s, ay_g = buildings.period_s, buildings.ay_g
-    demand = spectrum.acceleration_g(period_s) / ay_g
-    yields = np.flatnonzero(demand > 1)
+    ratio, dy_cm = spectrum.acceleration_g(period_s) / ay_g, CM_PER_G_S2 * ay_g * period_s**2
+    yields = np.flatnonzero(ratio > 1)
     yielding = Oscillators(period_s[yields], ay_g[yields], buildings.site_factor[yields])
-    demand[yields] = PROCEDURES[procedure](yielding, spectrum.at(yields), demand[yields])
-    return demand * (CM_PER_G_S2 * ay_g * period_s**2)
+    demand = spectrum.at(yields), ratio[yields]
+    for procedure in procedures:
+        ductility = ratio.copy()
+        ductility[yields] = PROCEDURES[procedure](yielding, *demand)
+        yield ductility * dy_cm
+
+
+def displacement_cm(procedure: str, buildings: Oscillators, spectrum: Spectrum) -> Floats:
+    return next(displacements_cm([procedure], buildings, spectrum))
