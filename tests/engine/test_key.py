@@ -21,7 +21,10 @@ index_shift = -0.1
 [[context]]
 path = "units.shp"
 kind = "water"
+[annual]
+sources = "sources.xml"
 """
+RATE = "annual_rate = 0.002\n"
 FROM_FILES = """
 [[scenarios]]
 id = "files"
@@ -51,15 +54,18 @@ def each_change(value, keys=()):
 def test_each_setting_changes_every_stage_that_does_not_exclude_it(tmp_path, monkeypatch):
     """`test_reruns` holds each of the exclusions against a forced run."""
     monkeypatch.setattr("zilzal.engine.store.key.near_ruptures", lambda _: None)
-    path = write_town(tmp_path, settings=SECTIONS, scenarios=RUPTURE + MOTION + FROM_FILES)
+    path = write_town(tmp_path, settings=SECTIONS, scenarios=RUPTURE + RATE + MOTION + FROM_FILES)
     edit(path, "[site]", "[bulletin]\npeople_year = 2003\n[site]")
     study, fingerprints = load_study(path), Fingerprints()
     before, changes = Key(study, path, fingerprints), dict(each_change(study))
     assert ("scenarios", 2, "rupture", "trace", "crs") in changes
     for keys, changed in changes.items():
         key, expected = Key(changed, path, fingerprints), list(before.stages)
-        if keys[0] == "scenarios":
-            expected = [] if keys[2] == "name" else [expected[1 + keys[1]]]
+        if keys[0] == "annual" or keys[-1] == "annual_rate":
+            expected = expected[-1:]
+        elif keys[0] == "scenarios":
+            if_rated = expected[-1:] if keys[1] == 0 else []
+            expected = [] if keys[2] == "name" else [expected[1 + keys[1]], *if_rated]
         elif keys[0] in ("name", "note", "outputs", "context", "response"):
             expected = []
         elif keys[0] == "bulletin":

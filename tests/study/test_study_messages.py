@@ -10,7 +10,7 @@ BUILDINGS = 'buildings = { path = "b.csv" }\n'
 SCENARIO = '[[scenarios]]\nid = "a"\n'
 SOUND = f"{SCENARIO}intensity = 8\n"
 MISTAKES = {
-    "it should have 1 or more items, not 0": f"{BUILDINGS}scenarios = []",
+    "it should have 1 or more items, not 0": f"annual.levels.pga_g = []\n{BUILDINGS}{SOUND}",
     "it should have at most 2 items, not 3": f"{BUILDINGS}{SOUND}epicentre = [3, 36, 10]",
     "it should be a valid tuple": f"{BUILDINGS}{SOUND}epicentre = 3",
     "it should be less than or equal to 90": f"{BUILDINGS}{SOUND}epicentre = [3, 360]",
