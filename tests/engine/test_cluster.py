@@ -8,6 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import zilzal
+from helpers.annual_towns import ONE_RUPTURE
 from helpers.systems import KILL
 from helpers.towns import MOTION, RUPTURE, inventory, layer, write_town
 from zilzal.engine.progress import Progress
@@ -81,3 +82,21 @@ def test_workers_get_imported_fields(tmp_path, monkeypatch, client):
     alone = zilzal.run(study, tmp_path / "alone", maps=False, jobs=1)
     address = client.scheduler.address
     assert zilzal.run(study, tmp_path / "cluster", maps=False, scheduler=address) == alone
+
+
+@pytest.mark.parametrize("sources", ["", 'sources = "sources.xml"'])
+def test_a_cluster_gives_the_annual_risk_of_one_process(tmp_path, monkeypatch, client, sources):
+    monkeypatch.setattr("zilzal.engine.inventory.CHUNK_ROWS", 25)
+    works = '[[retrofits]]\nid = "r"\nreplace = { M2_L = "M7_L" }\ncost_per_m2 = 9\nbudget = 9e3'
+    settings = f'[ground_motion]\nmodels = "boore2014"\n[annual]\nevents = 100\n{sources}'
+    settings += '\n[damage]\nperformance_point = "n2"'
+    study = write_town(tmp_path, None, settings, f"{RUPTURE}annual_rate = 0.01\n{works}")
+    (tmp_path / "sources.xml").write_text(ONE_RUPTURE)
+    alone = zilzal.run(study, tmp_path / "alone", maps=False, jobs=1)
+    address = client.scheduler.address
+    assert zilzal.run(study, tmp_path / "cluster", maps=False, scheduler=address) == alone
+    executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(executed.values()) > 2 * 3  # Each chunk in the scenario and in the year.
+    for name in ("annual_buildings", "annual_hazard", "annual_return_periods", "retrofits"):
+        expected = layer(tmp_path / "alone", name)
+        pd.testing.assert_frame_equal(layer(tmp_path / "cluster", name), expected, check_exact=True)

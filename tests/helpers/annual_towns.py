@@ -62,5 +62,9 @@ def results_of(folder, method="capacity", table=None, damage=None, **settings):
     settings["annual"] = {"events": 0} | settings.get("annual", {})
     damage = METHODS[method][0] | (damage or {})
     return results_of_study(
-        folder, format=2, buildings={"path": "b.csv"}, damage=damage, **settings
+        folder,
+        format=2,
+        buildings={"path": "b.csv", "columns": {"geounit": "geounit"}},
+        damage=damage,
+        **settings,
     )

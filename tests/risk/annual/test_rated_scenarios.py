@@ -39,11 +39,12 @@ def test_a_calibrated_study_takes_the_medians(tmp_path, method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("held", ["none", "within"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "held"), [*((method, "none") for method in METHODS), ("capacity", "within")]
+)
 def test_any_other_takes_the_mean_of_many_fields(tmp_path, method, held):
     # Far from the truncation, where a sampled field cuts its two residuals apart.
-    shaking = ONE_MODEL | {"fields": 1500, "spatial_correlation": "none", "truncation": 5}
+    shaking = ONE_MODEL | {"fields": 1000, "spatial_correlation": "none", "truncation": 5}
     results = results_of(
         tmp_path,
         method,

@@ -1,6 +1,6 @@
 """Loading the earthquakes of an average year. Problems are collected, and none is raised."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from zilzal.hazard.sources.rupture_set import RuptureSet
 from zilzal.inputs.earthquakes.scenarios import load_hazard, load_tree
 from zilzal.inputs.methods.calibration import Calibrated, calibrate, shaking_share
 from zilzal.inputs.model_tables import ModelTables
+from zilzal.inputs.source_models.loader import load_ruptures
 from zilzal.messages.errors import HARMLESS, Kind
 from zilzal.messages.message import msg
 from zilzal.messages.problems import Problems
@@ -125,16 +126,13 @@ class _Loader:
             self.settings,
             sampled.truncation,
             jobs[0],
-            self._shaking_share(),
+            shaking_share(study, self.tables),
             tuple(each.id for each in study.rated_scenarios),
             tuple(each.annual_rate or 0 for each in study.rated_scenarios),
             tuple(jobs),
         )
 
     def of_sources(self, sites: pd.DataFrame | None) -> SourceJob:
-        # Only studies with a source model need its readers.
-        from zilzal.inputs.source_models.loader import load_ruptures
-
         study, method = self.loaded.study, self.loaded.method
         assert method
         if study.rated_scenarios:
@@ -151,12 +149,12 @@ class _Loader:
         )
         assert isinstance(tree.predictor, Modelled)
         self._check_magnitudes(tree.predictor, ruptures)
-        base, used = self._job(replace(tree, predictor=self._with_levels(tree.predictor)))
+        base, used = self._job(tree)
         return SourceJob(
             self.settings,
             sampled.truncation,
             base,
-            self._shaking_share(),
+            shaking_share(study, self.tables),
             ruptures,
             used.degrees_per_magnitude,
         )
@@ -175,19 +173,6 @@ class _Loader:
             self.problems,
         )
         return loaded.job(hazard, used), used
-
-    def _shaking_share(self) -> float:
-        return shaking_share(self.loaded.study, self.tables)
-
-    def _with_levels(self, predictor: Modelled) -> Modelled:
-        """The predictor, which also gives the measures that only `levels` names."""
-        measures = {
-            name: tuple(dict.fromkeys([*own, *filter(model.gives, self.settings.levels)]))
-            for (name, own), model in zip(
-                predictor.measures.items(), predictor.models.values(), strict=True
-            )
-        }
-        return replace(predictor, measures=measures)
 
     def _check_magnitudes(self, predictor: Modelled, ruptures: RuptureSet) -> None:
         low, high = ruptures.magnitude.min(), ruptures.magnitude.max()

@@ -16,8 +16,8 @@ from zilzal.messages.message import msg
 from zilzal.messages.problems import Problems
 from zilzal.results.annual import FIGURES
 from zilzal.results.model import whole_day
-from zilzal.risk.annual import rated
-from zilzal.risk.annual.job import AnnualJob, RatedJob
+from zilzal.risk.annual import integral, rated
+from zilzal.risk.annual.job import AnnualJob, RatedJob, SourceJob
 from zilzal.risk.building_table import building_table
 from zilzal.risk.exposure import Exposed, Exposure, Findings, findings_of
 from zilzal.risk.figure_rates import FigureRates
@@ -91,8 +91,11 @@ def _outcome_rates(
     job: AnnualJob, chunk: pa.Table, exposure: Exposure, works: list[Exposed]
 ) -> list[Floats]:
     """(parts, outcomes), as the stock stands and after each retrofit. No damage has no rate."""
-    assert isinstance(job, RatedJob)
-    stocks = rated.outcome_rates(job, chunk, exposure)
+    if isinstance(job, SourceJob):
+        stocks = integral.outcome_rates(job, exposure, [exposure.exposed, *works])
+    else:
+        assert isinstance(job, RatedJob)
+        stocks = rated.outcome_rates(job, chunk, exposure)
     for outcomes in stocks:
         if not np.isfinite(outcomes).all():
             raise ZilzalError(

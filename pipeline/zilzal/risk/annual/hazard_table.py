@@ -7,11 +7,11 @@ import pandas as pd
 import pyarrow as pa
 
 from zilzal.base.arrays import Floats
-from zilzal.hazard.measures import INTENSITY, PGA, PGV
+from zilzal.hazard.measures import PGA
 from zilzal.hazard.shaking import Sites
 from zilzal.inputs.inventory.facts import Reason
-from zilzal.risk.annual import rated
-from zilzal.risk.annual.job import AnnualJob, RatedJob
+from zilzal.risk.annual import curves, rated
+from zilzal.risk.annual.job import AnnualJob, RatedJob, SourceJob
 
 MOST_SITES = 40
 _SITE = ["lon", "lat", "vs30"]
@@ -38,30 +38,23 @@ def usual_sites(chunks: Iterable[pa.Table]) -> pd.DataFrame:
     return sites[[*_SITE, "geounit"]].reset_index(drop=True)
 
 
-def usual_levels(measure: str) -> Floats:
-    """Quarter degrees of intensity, or twenty levels in each factor of ten."""
-    if measure == INTENSITY:
-        return np.arange(4, 12.1, 0.25)
-    levels: Floats = 10 ** (np.arange(-50, 11) / 20 + (2 if measure == PGV else 0))
-    return np.array([float(f"{level:.3g}") for level in levels])
-
-
 def hazard_table(job: AnnualJob, sites: pd.DataFrame) -> pd.DataFrame:
     """`AnnualResult.hazard`: PGA, the measures that the method reads, and those with `levels`."""
-    levels = {name: usual_levels(name) for name in (PGA, *job.base.method.measures)}
+    levels = {name: curves.usual_levels(name) for name in (PGA, *job.base.method.measures)}
     levels |= {name: np.unique(own) for name, own in job.settings.levels.items()}
     places = Sites(*(sites[name].to_numpy(dtype=float) for name in _SITE))
-    curves = _curves(job, places, levels)
     tables = [
         sites.loc[sites.index.repeat(len(levels[measure]))].assign(
             measure=measure, level=np.tile(levels[measure], len(sites)), annual_rate=rates.ravel()
         )
-        for measure, rates in curves.items()
+        for measure, rates in _curves(job, places, levels).items()
     ]
     table = pd.concat(tables).sort_index(kind="stable").dropna(subset="annual_rate")
     return table.astype({"geounit": "str", "measure": "str"}).reset_index(drop=True)
 
 
 def _curves(job: AnnualJob, sites: Sites, levels: Mapping[str, Floats]) -> dict[str, Floats]:
+    if isinstance(job, SourceJob):
+        return curves.hazard_curves(job, sites, levels)
     assert isinstance(job, RatedJob)
-    return rated.exceedance_rates(job, sites, levels)
+    return rated.hazard_curves(job, sites, levels)
