@@ -4,7 +4,6 @@ The set is several independent batches, each with its own events and its own sam
 Each alone is unbiased, so their spread is the whole sampling error.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,7 @@ from zilzal.hazard.ruptures.rupture import Rupture
 from zilzal.hazard.shaking import Hazard
 from zilzal.risk.annual.event_losses import Event, Events, batch_totals
 from zilzal.risk.annual.job import AnnualJob, RatedJob, SourceJob
-from zilzal.risk.annual.town_sample import town_samples
+from zilzal.risk.annual.town_sample import Chunks, town_samples
 
 BATCHES = 20
 SAMPLED_ROWS = 2000
@@ -44,7 +43,7 @@ class EventSet:
     """Each earthquake's Rrup at the middle of the town. NaN where it has no rupture."""
 
 
-def choose_events(job: AnnualJob, chunks: Sequence[pa.Table]) -> EventSet:
+def choose_events(job: AnnualJob, chunks: Chunks) -> EventSet:
     """Strata are cells of like earthquakes, by bands of the between-event residual."""
     hazard = job.base.hazard
     seed = hazard.sampling.sampler.seed if isinstance(hazard, LogicTree) and hazard.sampling else 0

@@ -1,6 +1,6 @@
 """Unbiased samples of an inventory's rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -11,30 +11,30 @@ from zilzal.inputs.inventory.facts import Reason
 
 _AMOUNTS = ("count", "value", "residents", *(f"occupants_{time}" for time in TIMES))
 
+Chunks = Callable[[], Iterable[pa.Table]]
+"""Reads the inventory afresh, so that it is never in memory whole."""
+
 
 def town_samples(
-    chunks: Sequence[pa.Table], sizes: Sequence[int], random: np.random.Generator
+    chunks: Chunks, sizes: Sequence[int], random: np.random.Generator
 ) -> list[tuple[pa.Table, Floats]]:
     """For each size, about so many assessed rows, and how many rows each stands for.
 
-    A row's chance is in proportion to its greatest share of the town's buildings, value or
-    people, so a hospital is in every sample. A town of no more rows than the size is taken whole.
+    A row's chance is in proportion to its mean share of the town's buildings, value and
+    people, so a large hospital is in every sample.
+    A town of no more rows than the size is taken whole.
     """
-    totals = np.sum([_amounts(chunk).sum(axis=1) for chunk in chunks], axis=0)
-    totals[totals == 0] = 1
-
-    def greatest_share(chunk: pa.Table) -> Floats:
-        share: Floats = (_amounts(chunk) / totals[:, None]).max(axis=0)
-        return share
-
-    sums = [(share.sum(), np.count_nonzero(share)) for share in map(greatest_share, chunks)]
-    whole, rows = np.sum(sums, axis=0)
+    totals, rows = np.zeros(len(_AMOUNTS)), 0
+    for amounts in map(_amounts, chunks()):
+        totals += amounts.sum(axis=1)
+        rows += np.count_nonzero(amounts.any(axis=0))
+    given = totals > 0
     taken: list[list[tuple[pa.Table, Floats]]] = [[] for _ in sizes]
-    for chunk in chunks:
-        share = greatest_share(chunk)
+    for chunk in chunks():
+        share = (_amounts(chunk)[given] / totals[given, None]).mean(axis=0)
         lean = chunk.select([name for name in chunk.column_names if name != "geometry"])
         for size, pieces in zip(sizes, taken, strict=True):
-            chance = 1.0 * (share > 0) if rows <= size else np.minimum(size * share / whole, 1)
+            chance = 1.0 * (share > 0) if rows <= size else np.minimum(size * share, 1)
             reached = np.floor(np.cumsum(chance) + random.random())
             chosen = np.flatnonzero(np.diff(reached, prepend=0))
             pieces.append((lean.take(chosen), 1 / chance[chosen]))
