@@ -14,8 +14,12 @@ from zilzal.engine.store.key import ANNUAL, INVENTORY
 from zilzal.messages.errors import HARMLESS, Kind
 from zilzal.messages.message import msg
 from zilzal.messages.problems import Problems
+from zilzal.results.annual import FIGURES
 from zilzal.risk.annual.chunk import assess_year, examine_year
 from zilzal.risk.annual.decisions import appraised
+from zilzal.risk.annual.event_losses import batch_totals
+from zilzal.risk.annual.event_set import choose_events
+from zilzal.risk.annual.event_tables import event_tables
 from zilzal.risk.annual.hazard_table import hazard_table, usual_sites
 from zilzal.risk.annual.job import SourceJob
 from zilzal.risk.annual.totals import AnnualTotals
@@ -88,10 +92,9 @@ def _bad_years(
     problems: Problems,
     progress: Progress,
 ) -> dict[str, pd.DataFrame]:
-    return {
-        "return_periods": pd.DataFrame(
-            columns=["return_period_years", "figure", "value", "value_low", "value_high"]
-        ),
-        "event_means": pd.DataFrame(columns=["figure", "mean", "standard_error", "integral"]),
-        "earthquakes": pd.DataFrame(columns=["source", "magnitude", "distance_km", "annual_rate"]),
-    }
+    chosen = choose_events(year.job, lambda: map(read_arrow, chunks))
+    totals = pool.map(batch_totals, chosen.batches)
+    counted = list(progress.counted(msg("Sampling the bad years"), totals, len(chosen.batches)))
+    return event_tables(
+        chosen, counted, {name: town[f"annual_{name}"] for name in FIGURES}, problems
+    )
