@@ -10,7 +10,7 @@ from zilzal.engine.store import output_folder
 from zilzal.engine.store.fingerprints import ABSENT, Fingerprints
 from zilzal.engine.store.record import Record
 from zilzal.engine.store.runs import last_runs
-from zilzal.library.output_folder import OutputFolder
+from zilzal.library.output_folder import BUILDING_LAYERS, OutputFolder
 from zilzal.messages.errors import InputError, Kind, refusal
 from zilzal.messages.message import msg
 from zilzal.publish.changes.data import changes_json
@@ -70,16 +70,13 @@ class _WithoutBuildings(OutputFolder):
     """A map by geounit needs none, and there may be millions."""
 
     def has(self, name: str) -> bool:
-        return not name.startswith("buildings_") and super().has(name)
+        return not name.startswith(BUILDING_LAYERS) and super().has(name)
 
 
 def _area(out: Path, lang: str) -> StudyArea | None:
-    """None with no scenario or under two polygons, or where the folder has lost its rasters."""
+    """None with fewer than two polygons, or where the folder was handed on without its rasters."""
     with suppress(InputError):
-        folder = _WithoutBuildings(out)
-        if not folder.summary["scenarios"]:
-            return None
-        results = folder.drawable
+        results = _WithoutBuildings(out).drawable
         if results.geounits.geometry.notna().sum() > 1:
             return map_results(results, make_look(results, lang)).area
     return None

@@ -20,6 +20,9 @@ from zilzal.messages.message import msg, reason
 if TYPE_CHECKING:
     from zilzal.results.model import Results
 
+BUILDING_LAYERS = ("buildings_", "annual_buildings")
+"""How their names begin."""
+
 
 class OutputFolder:
     """Reads each layer when it is asked for. It needs no study, no inputs and no cache."""
@@ -37,7 +40,7 @@ class OutputFolder:
 
     def table(self, name: str) -> pa.Table:
         self._require_same_run()
-        if name.startswith(("buildings_", "annual_buildings")) and not self.has(name):
+        if name.startswith(BUILDING_LAYERS) and not self.has(name):
             remedy = msg('Run the study with buildings = "gpkg" or "parquet" under [outputs].')
             raise refusal(Kind.OUTPUT, msg("holds no buildings"), remedy, file=self.path)
         if f"{name}.parquet" in self._outputs:

@@ -1,6 +1,8 @@
 """The public `Results`. It imports no slow library until it is made."""
 
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 from zilzal.messages.errors import Kind, Problem, refusal
@@ -114,22 +116,30 @@ class Results:
         """One map of the scenario `id`, on an A4 sheet, in English. Pyplot does not know of it.
 
         `name` is as in the files of `maps/`: "deaths", "mdr", "shaking", "buildings" and so on.
+        The `id` of the maps of annual risk is "annual".
 
         Example:
             found.map("BL", "deaths").savefig("deaths.pdf")
         """
+        from zilzal.library.annual_maps import annual_figures
         from zilzal.publish.maps.single_map import theme_figure, theme_names
 
-        self._require(id)
-        results = self._source.drawable
+        figures: dict[str, Callable[[], Figure]]
+        if id == "annual" and self._source.has("annual_summary"):
+            results = self._source.drawable
+            figures = annual_figures(results)
+        else:
+            self._require(id)
+            results = self._source.drawable
+            figures = {n: partial(theme_figure, results, id, n) for n in theme_names(results, id)}
         lacking = () if results.building_rows else _MAPS_OF_BUILDINGS
-        names = [each for each in theme_names(results, id) if each not in lacking]
+        names = [each for each in figures if each not in lacking]
         if name not in names:
             remedy = msg("Choose one of: {names}.", names=", ".join(names))
             remedy = remedy if names else msg("Nothing in these results has a place.")
             message = msg("scenario {id} has no such map", id=id)
             raise refusal(Kind.OUTPUT, message, remedy, value=name)
-        return theme_figure(results, id, name)
+        return figures[name]()
 
     def _layer(self, kind: str, id: str) -> "gpd.GeoDataFrame":
         self._require(id)

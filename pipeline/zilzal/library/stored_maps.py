@@ -19,8 +19,10 @@ from zilzal.damage.scales import EMS98, HAZUS, PARK_ANG
 from zilzal.files.rasters.bands import open_raster
 from zilzal.hazard.shaking import RuptureOutline
 from zilzal.library.results import geo_frame
+from zilzal.results.annual import AnnualResult
 from zilzal.results.model import Results, RetrofitResults, ScenarioResult, leading_time
 from zilzal.risk.grids import is_measure
+from zilzal.study.annual import Annual
 from zilzal.study.damage import DamageSettings
 from zilzal.study.model import Study
 from zilzal.study.shaking import Scenario
@@ -35,11 +37,19 @@ _NO_ROWS = pd.DataFrame()
 def drawable(folder: "OutputFolder") -> Results:
     stored = folder.summary
     scenarios = tuple(_scenario(folder, each) for each in stored["scenarios"].values())
-    first = scenarios[0]
-    geounits = geo_frame(folder.table(f"geounits_{first.id}").select(["id", "name", "geometry"]))
+    annual = _annual(folder) if "annual" in stored else None
+    first = scenarios[0] if scenarios else annual
+    assert first
+    units, facilities = "annual_geounits", "facilities"
+    if scenarios:
+        units, facilities = (f"{kind}_{scenarios[0].id}" for kind in ("geounits", "facilities"))
+    geounits = geo_frame(folder.table(units).select(["id", "name", "geometry"]))
     buildings = pa.concat_tables(first.buildings())
     points = "geometry" not in buildings.column_names or _are_points(buildings["geometry"])
-    scale = next(s for s in (HAZUS, EMS98, PARK_ANG) if f"n_{s.states[-1]}" in first.summary)
+    column = "n_{}" if scenarios else "rate_{}_or_worse"
+    scale = next(
+        s for s in (HAZUS, EMS98, PARK_ANG) if column.format(s.states[-1]) in first.summary
+    )
     study = Study.model_construct(
         name=stored["name"],
         note=stored["note"],
@@ -62,8 +72,32 @@ def drawable(folder: "OutputFolder") -> Results:
         past_earthquakes=(),
         provenance=stored["provenance"],
         spread=stored.get("spread", False),
-        context=_context(folder, first.id),
+        context=_context(folder, facilities),
+        annual=annual,
     )
+
+
+def _annual(folder: "OutputFolder") -> AnnualResult:
+    summary = folder.summary["annual"]
+    return AnnualResult(
+        settings=Annual(),
+        basis=summary["basis"],
+        summary=summary,
+        geounits=folder.table("annual_geounits").drop_columns("geometry").to_pandas(),
+        typologies=_NO_ROWS,
+        hazard=_NO_ROWS,
+        return_periods=_NO_ROWS,
+        event_means=_NO_ROWS,
+        earthquakes=_NO_ROWS,
+        building_files=_building_files(folder, "annual_buildings"),
+        incomplete=summary["incomplete"],
+    )
+
+
+def _building_files(folder: "OutputFolder", layer: str) -> tuple[pa.Buffer]:
+    rows = pa.BufferOutputStream()
+    pyarrow.feather.write_feather(folder.table(layer) if folder.has(layer) else _NO_BUILDINGS, rows)
+    return (rows.getvalue(),)
 
 
 def _scenario(folder: "OutputFolder", summary: dict[str, Any]) -> ScenarioResult:
@@ -79,8 +113,6 @@ def _scenario(folder: "OutputFolder", summary: dict[str, Any]) -> ScenarioResult
         time=time,
         degrees=(round(float(degrees[0]), 2),) if len(degrees) == 1 else (),
     )
-    layer, rows = f"buildings_{name}", pa.BufferOutputStream()
-    pyarrow.feather.write_feather(folder.table(layer) if folder.has(layer) else _NO_BUILDINGS, rows)
     outline = _outline(folder, name)
     return ScenarioResult(
         settings=settings,
@@ -96,7 +128,7 @@ def _scenario(folder: "OutputFolder", summary: dict[str, Any]) -> ScenarioResult
         lethality=None,
         borrowed_ranges=False,
         incomplete={},
-        building_files=(rows.getvalue(),),
+        building_files=_building_files(folder, f"buildings_{name}"),
     )
 
 
@@ -136,13 +168,13 @@ def _points(line: shapely.LineString, depth_km: float) -> tuple[tuple[float, flo
     return tuple((lon, lat, depth_km) for lon, lat in line.coords)
 
 
-def _context(folder: "OutputFolder", scenario: str) -> dict[str, gpd.GeoDataFrame]:
+def _context(folder: "OutputFolder", facilities: str) -> dict[str, gpd.GeoDataFrame]:
     layers = {
         "roads": ["roads"],
         "water": ["water", "waterways"],
         "places": ["places"],
         "open_spaces": ["open_spaces", "open_space_points"],
-        "facilities": [f"facilities_{scenario}"],
+        "facilities": [facilities],
     }
     # The user may have saved a layer of such a name into the file.
     ours = folder.layers - set(folder.summary["provenance"].get("carried_over", ()))

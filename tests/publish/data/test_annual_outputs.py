@@ -4,6 +4,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from io import BytesIO
 
 import openpyxl
 import pandas as pd
@@ -114,6 +115,15 @@ def test_the_library_gives_the_same_from_memory_and_from_the_folder(out):
         assert ours.attrs["caveats"] == [summary_of(out)["annual"]["caveat"]]
     assert read.annual("buildings").crs == "EPSG:4326"
     assert list(read.summary.index) == list(summary_of(out)["scenarios"])
+
+
+def test_the_library_draws_the_same_map_from_memory_and_from_the_folder(indicative):
+    sources = zilzal.assess(indicative.parent / "study.toml"), zilzal.read_results(indicative)
+    pictures = [BytesIO(), BytesIO()]
+    for found, picture in zip(sources, pictures, strict=True):
+        found.map("annual", "deaths").savefig(picture, format="raw", dpi=40)
+    assert pictures[0].getvalue() == pictures[1].getvalue()
+    assert len(set(pictures[0].getvalue())) > 100
 
 
 def test_the_library_says_what_it_lacks(indicative, tmp_path):

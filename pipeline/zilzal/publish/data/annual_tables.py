@@ -49,7 +49,7 @@ def _town(annual: AnnualResult) -> dict[str, Any]:
         **annual.summary,
         "basis": annual.basis,
         "discount_rate": annual.settings.discount_rate,
-        "life_years": annual.settings.life_years,
+        "life_years": float(annual.settings.life_years),
     }
 
 
