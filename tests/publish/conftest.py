@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from tests.publish.web.tab import SCREENS, Tab
 
 from helpers.screen_towns import (
     awkward_town,
@@ -76,20 +77,28 @@ def browser():
         yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
 
 
+@pytest.fixture(params=SCREENS)
+def screen(request):
+    return request.param
+
+
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Opens a page, copied away from its folder. Any error or request fails the test."""
-    context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
-    tab, faults, alone = context.new_page(), [], tmp_path / "alone.html"
-    tab.on("pageerror", faults.append)
-    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    tab.on("request", lambda r: r.url == alone.as_uri() or faults.append(r.url))
+    """Opens a page in a new window, copied away from its folder. An error or a request fails."""
+    contexts, faults, alone = [], [], tmp_path / "alone.html"
 
-    def open_page(town):
+    def open_page(town, screen="desk", address="", scripts=True):
         shutil.copy(town.folder / "index.html", alone)
-        tab.goto(alone.as_uri())
-        return tab
+        options = SCREENS[screen] | {"offline": True, "java_script_enabled": scripts}
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda r: r.url == alone.as_uri() or faults.append(r.url))
+        page.goto(f"{alone.as_uri()}#{address}".removesuffix("#"))
+        return Tab(page, screen)
 
     yield open_page
-    context.close()
+    for context in contexts:
+        context.close()
     assert faults == []

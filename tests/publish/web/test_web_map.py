@@ -1,4 +1,4 @@
-"""The page in headless Chromium, opened from a file with the network off."""
+"""What the web map draws, and the figures that it gives."""
 
 import json
 import re
@@ -15,40 +15,11 @@ from helpers.towns import layer, write_town
 from zilzal.publish.presentation import context_symbols
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text, share_text
-from zilzal.publish.web import content, page, streets, text_columns
+from zilzal.publish.web import page, streets, tables, text_columns
+from zilzal.publish.web.content import page_content
 from zilzal.publish.web.surroundings import context_content
 
-CANVAS_COLOUR = """([x, y]) => {
-    const canvas = document.querySelector("#map canvas"), box = canvas.getBoundingClientRect();
-    return [...canvas.getContext("2d").getImageData(x - box.left, y - box.top, 1, 1).data];
-}"""
-SCREEN_POINT = """([lon, lat]) => {
-    const point = damageMap.map.latLngToContainerPoint([lat, lon]);
-    const box = document.getElementById("map").getBoundingClientRect();
-    return [box.left + 1 + point.x, box.top + point.y];
-}"""
 CENTRES = {"W": (2.825, 36.462), "C": (2.835, 36.462), "E": (2.845, 36.462)}
-
-
-def colour_at(tab, place):
-    tab.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return "#" + bytes(tab.evaluate(CANVAS_COLOUR, tab.evaluate(SCREEN_POINT, place))[:3]).hex()
-
-
-def click(tab, place):
-    tab.mouse.click(*tab.evaluate(SCREEN_POINT, place))
-
-
-def figure(tab, where, column):
-    return tab.text_content(f'{where} [data-column="{column}"] dd')
-
-
-def choices(tab, control):
-    return tab.eval_on_selector_all(f"#{control} option", "all => all.map(o => o.value)")
-
-
-def table_names(tab):
-    return tab.locator("#table tbody th").all_text_contents()
 
 
 def test_scenario_theme_and_time_give_the_maps_colours_and_the_reports_ranges(awkward, visit):
@@ -65,32 +36,32 @@ def test_scenario_theme_and_time_give_the_maps_colours_and_the_reports_ranges(aw
             tab.select_option("#time", time)
             classes = look.themes[name].classes
             for key, place in CENTRES.items():
-                assert colour_at(tab, place) == classes.colours[classes.index(units[column][key])]
+                assert tab.colour_at(place) == classes.colours[classes.index(units[column][key])]
             legend = tab.locator("#legend li").all_text_contents()
             assert legend[: len(classes.labels) + 1] == [*reversed(classes.labels), "No data"]
             expected = estimate_text(scenario.summary, column, look.language)
-            assert figure(tab, "#totals", column) == expected
+            assert tab.figure("#totals", column) == expected
 
 
 def test_a_geounit_with_no_data_is_hatched(awkward, visit):
     tab = visit(awkward)
-    colours = {colour_at(tab, (lon, 36.4725)) for lon in np.linspace(2.822, 2.824, 12)}
+    colours = {tab.colour_at((lon, 36.4725)) for lon in np.linspace(2.822, 2.824, 12)}
     assert awkward.look.colours.no_data in colours
     assert len(colours) > 1
 
 
 def test_clicking_a_geounit_gives_its_figures_which_follow_the_controls(awkward, visit):
     tab = visit(awkward)
-    click(tab, CENTRES["C"])
+    tab.touch(CENTRES["C"])
     assert tab.text_content(".card h3") == NAMES["C"]
     for scenario in ("near", "uniform"):
         tab.select_option("#scenario", scenario)
         row = layer(awkward.folder, f"geounits_{scenario}").set_index("id").loc["C"]
-        assert figure(tab, ".card", "homeless") == estimate_text(row, "homeless", Language())
-        assert figure(tab, ".card", "buildings") == f"{row['buildings']:.0f}"
+        assert tab.figure(".card", "homeless") == estimate_text(row, "homeless", Language())
+        assert tab.figure(".card", "buildings") == f"{row['buildings']:.0f}"
     tab.select_option("#theme", "tie:")
     ranks = layer(awkward.folder, "retrofits").set_index(["scenario", "geounit"])["rank"]
-    assert figure(tab, ".card", "tie:rank") == str(ranks["uniform", "C"])
+    assert tab.figure(".card", "tie:rank") == str(ranks["uniform", "C"])
 
 
 @pytest.mark.parametrize("name", ["awkward", "footprints", "mixed", "bare"])
@@ -100,22 +71,22 @@ def test_clicking_a_building_gives_its_figures(request, visit, name):
     row = layer(town.folder, f"buildings_{town.results.headline.id}").set_index("id").loc["b20"]
     place = [row["lon"], row["lat"]]
     tab.select_option("#theme", "buildings")
-    tab.evaluate("p => { damageMap.map.setView([p[1], p[0]], 19, {animate: false}) }", place)
-    assert colour_at(tab, place) == classes.colours[classes.index(row["mdr_pct"])]
-    click(tab, place)
+    tab.look_at(place, 19)
+    assert tab.colour_at(place) == classes.colours[classes.index(row["mdr_pct"])]
+    tab.touch(place)
     assert tab.text_content(".card h3") == "b20"
-    assert figure(tab, ".card", "mdr_pct") == share_text(row["mdr_pct"], Language())
+    assert tab.figure(".card", "mdr_pct") == share_text(row["mdr_pct"], Language())
 
 
 @pytest.mark.parametrize("name", ["awkward", "bare"])
 def test_every_theme_of_every_scenario_draws(request, visit, name):
     town = request.getfixturevalue(name)
     tab = visit(town)
-    assert choices(tab, "scenario") == [scenario.id for scenario in town.results.scenarios]
-    assert {"buildings", "shaking"} <= set(choices(tab, "theme"))
-    for scenario in choices(tab, "scenario"):
+    assert tab.choices("scenario") == [scenario.id for scenario in town.results.scenarios]
+    assert {"buildings", "shaking"} <= set(tab.choices("theme"))
+    for scenario in tab.choices("scenario"):
         tab.select_option("#scenario", scenario)
-        for theme in choices(tab, "theme"):
+        for theme in tab.choices("theme"):
             tab.select_option("#theme", theme)
             assert tab.locator("#legend .shade").count() > 1
     assert tab.is_visible("#time") == (name == "awkward")
@@ -128,7 +99,7 @@ def test_the_table_sorts_by_unrounded_values_with_no_data_last(awkward, visit):
     )
     for ascending in (False, True):
         tab.click('#table th[data-column="loss"]')
-        assert table_names(tab) == units.sort_values("loss", ascending=ascending)["name"].tolist()
+        assert tab.table_names() == units.sort_values("loss", ascending=ascending)["name"].tolist()
     tab.locator("#table tbody button", has_text=NAMES["E"]).click()
     assert tab.text_content(".card h3") == NAMES["E"]
 
@@ -137,7 +108,7 @@ def test_users_text_stays_text(awkward, visit):
     tab = visit(awkward)
     assert tab.text_content("#note") == NOTE
     assert set(tab.locator(".place").all_text_contents()) == set(NAMES.values())
-    assert set(table_names(tab)) >= set(NAMES.values())
+    assert set(tab.table_names()) >= set(NAMES.values())
     assert tab.locator("b, i, r").count() == 0
 
 
@@ -148,18 +119,18 @@ def test_arabic_runs_right_to_left_and_french_has_its_numbers(arabic, french, vi
     words = tab.text_content("aside") + tab.text_content("#table thead")
     assert not re.search("[a-z]", words)
     tab = visit(french)
-    click(tab, CENTRES["C"])
-    assert re.fullmatch(r"0,\d\d", figure(tab, ".card", "pga_g"))
+    tab.touch(CENTRES["C"])
+    assert re.fullmatch(r"0,\d\d", tab.figure(".card", "pga_g"))
     assert re.fullmatch(
-        r"\d+\u202f% \(\d+\u00a0–\u00a0\d+\u202f%\)", figure(tab, "#totals", "mdr_pct")
+        r"\d+\u202f% \(\d+\u00a0–\u00a0\d+\u202f%\)", tab.figure("#totals", "mdr_pct")
     )
 
 
 def test_past_the_limit_only_geounits_are_shown(awkward, visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(content, "MOST_BUILDINGS", 59)
+    monkeypatch.setattr(tables, "MOST_BUILDINGS", 59)
     tab = visit(publish(awkward.results, tmp_path / "out", only=[page.write_page]))
-    assert "mdr" in choices(tab, "theme")
-    assert "buildings" not in choices(tab, "theme")
+    assert "mdr" in tab.choices("theme")
+    assert "buildings" not in tab.choices("theme")
     assert "With more than 59 building records" in tab.text_content("#legend")
 
 
@@ -171,7 +142,7 @@ def test_a_country_of_geounits_has_every_row_and_no_overlapping_names(visit, tmp
     boxes = shapely.box(x, y, x + 0.02, y + 0.02)
     gpd.GeoDataFrame({"id": number}, geometry=boxes, crs=4326).to_file(tmp_path / "units.shp")
     tab = visit(publish(results_of(study), tmp_path / "out", only=[page.write_page]))
-    assert len(set(table_names(tab))) == 1538
+    assert len(set(tab.table_names())) == 1538
     edges = """all => all.map(name => name.getBoundingClientRect())
         .map(box => [box.left, box.top, box.right, box.bottom])"""
     names = shapely.box(*np.transpose(tab.eval_on_selector_all(".place", edges)))
@@ -188,12 +159,12 @@ def test_bisection_prints_what_printing_each_value_would():
 
 def test_the_context_is_drawn_and_a_facility_has_its_card(surrounded, visit):
     tab = visit(surrounded)
-    assert colour_at(tab, (2.8485, 36.4615)) == context_symbols.WATER_FILL
+    assert tab.colour_at((2.8485, 36.4615)) == context_symbols.WATER_FILL
     assert {"Sidi Kebir", "Hôpital"} <= set(tab.locator(".place").all_text_contents())
-    click(tab, (2.835, 36.465))
+    tab.touch((2.835, 36.465))
     chance = surrounded.results.headline.facilities["p_unusable"][0]
     assert tab.text_content(".card h3") == "École 1"
-    assert figure(tab, ".card", "p_unusable") == share_text(100 * chance, Language())
+    assert tab.figure(".card", "p_unusable") == share_text(100 * chance, Language())
 
 
 def test_a_dense_network_keeps_its_main_roads_and_stays_light(surrounded):
@@ -208,16 +179,9 @@ def test_a_dense_network_keeps_its_main_roads_and_stays_light(surrounded):
 
 def test_spread_counts_are_not_drawn_as_buildings(spread, visit):
     tab = visit(spread)
-    assert tab.evaluate("damageMap.buildings.length") == 0
-    assert "buildings" not in choices(tab, "theme")
+    assert tab.evaluate("damageMap.layers.buildings.length") == 0
+    assert "buildings" not in tab.choices("theme")
     assert "counts with no position" in tab.text_content("#legend")
-
-
-def lines_under(tab, where, title):
-    lines = tab.locator(f'{where} h4:text-is("{title}") + dl div')
-    return {
-        line.locator("dt").inner_text(): line.locator("dd").inner_text() for line in lines.all()
-    }
 
 
 def test_streets_have_their_classes_their_rank_and_a_warning(planned, visit):
@@ -225,43 +189,43 @@ def test_streets_have_their_classes_their_rank_and_a_warning(planned, visit):
     tab.select_option("#theme", "streets")
     assert "as a ranking" in tab.text_content("#legend")
     place = (2.8325, 36.465)
-    tab.evaluate("p => { damageMap.map.setView([p[1], p[0]], 15, {animate: false}) }", place)
-    click(tab, place)
+    tab.look_at(place, 15)
+    tab.touch(place)
     assert tab.text_content(".card h3") == "<b>Rue B</b>"
     for scenario in planned.results.scenarios:
         tab.select_option("#scenario", scenario.id)
         rows = layer(planned.folder, f"streets_{scenario.id}")
         chance = rows.set_index("name")["p_blocked"]["<b>Rue B</b>"]
-        assert colour_at(tab, place) == classes.colours[classes.index(chance)]
+        assert tab.colour_at(place) == classes.colours[classes.index(chance)]
         assert share_text(100 * chance, Language()) in tab.text_content(".card")
         assert tab.locator("#map .rank").count() == rows["clearing_rank"].count() > 0
 
 
 def test_the_town_and_a_geounit_list_their_needs_or_their_stock(planned, visit):
     tab = visit(planned)
-    click(tab, (2.845, 36.468))
+    tab.touch((2.845, 36.468))
     needs = layer(planned.folder, "needs").query("scenario == 'near' and item == 'water_l_day'")
     for where, geounit in [("#plan", "all"), (".card", "E")]:
         expected = estimate_text(needs.set_index("geounit").loc[geounit], "amount", Language())
-        assert lines_under(tab, where, "Needs")["Water (litres a day)"] == expected
-    assert lines_under(tab, "#plan", "Beds and shelter")["Beds before the earthquake"] == "120"
-    assert "Stadium" in lines_under(tab, ".card", "Nearest open spaces")
+        assert tab.lines_under(where, "Needs")["Water (litres a day)"] == expected
+    assert tab.lines_under("#plan", "Beds and shelter")["Beds before the earthquake"] == "120"
+    assert "Stadium" in tab.lines_under(".card", "Nearest open spaces")
     tab.select_option("#theme", "typologies")
-    assert lines_under(tab, "#plan", "Year built") == {"Before 1962": "40"}
-    assert lines_under(tab, ".card", "Height") == {"4 or 5 storeys": "20"}
-    tab.evaluate("() => { damageMap.map.closePopup() }")
+    assert tab.lines_under("#plan", "Year built") == {"Before 1962": "40"}
+    assert tab.lines_under(".card", "Height") == {"4 or 5 storeys": "20"}
+    tab.click(".close")
     classes = planned.look.typologies.classes
-    assert colour_at(tab, (2.845, 36.468)) == classes.colours[classes.values.index("M3_L")]
+    assert tab.colour_at((2.845, 36.468)) == classes.colours[classes.values.index("M3_L")]
 
 
 def test_of_too_many_stretches_the_worst_are_kept(planned, monkeypatch):
     monkeypatch.setattr(streets, "MOST_STRETCHES", 1)
-    shown = streets.Streets(planned.results, planned.look).content()
-    assert shown["names"]["texts"] in (["<b>Rue B</b>"], ["Rue C"])
-    assert "Only the 1 stretches" in shown["remark"]
+    shown = page_content(planned.results, planned.look)
+    assert shown["streets"]["names"]["texts"] in (["<b>Rue B</b>"], ["Rue C"])
+    assert "Only the 1 stretches" in shown["scenarios"][0]["drawings"]["streets"]["note"]
 
 
 def test_with_no_streets_the_page_has_nothing_of_them(surrounded, visit):
     tab = visit(surrounded)
-    assert not {"streets", "cut_off"} & set(choices(tab, "theme"))
+    assert not {"streets", "cut_off"} & set(tab.choices("theme"))
     assert tab.locator('[data-column="cut_off_pct"]').count() == 0

@@ -3,13 +3,17 @@
 from pathlib import Path
 
 from zilzal.publish.presentation.themes import Look
-from zilzal.publish.web.content import PageContent
+from zilzal.publish.web.content import page_content
 from zilzal.results.model import Results
 
 FILE = "index.html"
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("figures.js", "map.js", "page.js")
+_STYLES = ("page", "map", "table", "phone", "paper")
+_SCRIPTS = (
+    *("elements", "features", "state", "controls", "search", "summary", "card", "table"),
+    *("legend", "layers", "names", "map", "page"),
+)
 
 
 def write_page(results: Results, look: Look, folder: Path) -> None:
@@ -30,11 +34,14 @@ def write_page(results: Results, look: Look, folder: Path) -> None:
         title=results.study.name or language.text("Earthquake scenarios"),
         note=results.study.note,
         version=results.provenance["version"],
-        content=PageContent(results, look).content(),
-        styles=[_read(library / "leaflet.css"), _read(_HERE / "page.css")],
+        content=page_content(results, look),
+        styles=[
+            _read(library / "leaflet.css"),
+            *(_read(_HERE / "styles" / f"{name}.css") for name in _STYLES),
+        ],
         scripts=[
             _read(library / "leaflet.js").partition("//# sourceMappingURL")[0],
-            *(_read(_HERE / name) for name in _SCRIPTS),
+            *(_read(_HERE / "scripts" / f"{name}.js") for name in _SCRIPTS),
         ],
     )
     (folder / FILE).write_text(page, encoding="utf-8")

@@ -20,7 +20,7 @@ from zilzal.results.response import ITEMS
 def plan_content(results: Results, scenario: ScenarioResult, look: Look) -> dict[str, Any]:
     """A list is its lines, each a label and a text or a column. A column's last row is the town."""
     language, needs = look.language, needs_by_geounit(results, scenario)
-    town, *rows = records(needs) if needs.size else [{}]
+    needs = pd.concat([needs.iloc[1:], needs.iloc[:1]])
     capacity = capacity_figures(scenario, language)
     sites: dict[str, list[list[str]]] = {}
     shelters = scenario.shelters
@@ -33,7 +33,7 @@ def plan_content(results: Results, scenario: ScenarioResult, look: Look) -> dict
     timed = {"hospital_beds": f"hospital_beds_{scenario.leading_time}"}
     return {
         "needs": [
-            [look.label(timed.get(item, item)), text_columns.ranges([*rows, town], item, language)]
+            [look.label(timed.get(item, item)), text_columns.estimates(needs, item, language)]
             for item in ITEMS
             if item in needs
         ],

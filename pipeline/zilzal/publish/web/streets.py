@@ -11,6 +11,7 @@ from zilzal.publish.presentation.class_breaks import NO_DATA
 from zilzal.publish.presentation.context_symbols import localised
 from zilzal.publish.presentation.themes import Look
 from zilzal.publish.web import text_columns
+from zilzal.publish.web.drawings import legend
 from zilzal.results.model import Results, ScenarioResult
 
 MOST_STRETCHES = 30_000
@@ -39,28 +40,34 @@ class Streets:
         return bool(self._tables)
 
     def content(self) -> dict[str, Any]:
-        """Each stretch's latitudes and longitudes, its name and length, and the legend's words."""
+        """Each stretch's longitudes and latitudes, its name and length, and the card's labels."""
         language, every = self._look.language, next(iter(self._tables.values()))
         rows = every.iloc[self._kept]
         lines = shapely.simplify(rows.geometry.to_numpy(), _TOLERANCE_DEGREES)
         places, owner = shapely.get_coordinates(lines, return_index=True)
-        parts = np.split(places[:, ::-1].round(5), np.searchsorted(owner, range(1, len(rows))))
+        parts = np.split(places.round(5), np.searchsorted(owner, range(1, len(rows))))
         names = localised(rows["name"], self._roads, language)
-        remark = language.text(RANKING)
-        if len(rows) < len(every):
-            remark += " " + language.text(
-                "Only the {count} stretches likeliest to be blocked are shown.",
-                count=language.number(len(rows)),
-            )
         return {
             "shapes": [part.tolist() for part in parts],
             "names": text_columns.words(names.fillna(language.text("Unnamed street"))),
             "length_m": text_columns.figures(rows["length_m"], "length_m", language),
             "labels": {column: self._look.label(column) for column in (*_FIGURES, "length_m")},
-            "remark": remark,
         }
 
-    def drawing(self, scenario: ScenarioResult) -> dict[str, Any]:
+    def add_to(self, maps: dict[str, Any], scenario: ScenarioResult) -> None:
+        """Add the map of streets, and say how to read it and the map of those cut off."""
+        language, note = self._look.language, self._look.language.text(RANKING)
+        if "cut_off" in maps:
+            maps["cut_off"]["note"] = note
+        if len(self._kept) < len(next(iter(self._tables.values()))):
+            note += " " + language.text(
+                "Only the {count} stretches likeliest to be blocked are shown.",
+                count=language.number(len(self._kept)),
+            )
+        about = {"note": note, "figures": {"always": "cut_off_pct"}}
+        maps["streets"] = legend(self._look.streets, self._look) | about | self._drawing(scenario)
+
+    def _drawing(self, scenario: ScenarioResult) -> dict[str, Any]:
         """Each stretch's class and figures, and the row, place and rank of the first to clear."""
         if scenario.id not in self._tables:
             return {"shades": {"always": [NO_DATA] * len(self._kept)}, "columns": {}, "first": []}
@@ -70,9 +77,12 @@ class Streets:
         lines = rows.geometry.to_numpy()[first.index]
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
         places = shapely.get_coordinates(middles)[:, ::-1].round(5).tolist()
-        shades = self._look.streets.classes.index(rows["p_blocked"].astype(float))
+        language, classes = self._look.language, self._look.streets.classes
+        limits = {"p_blocked": classes.breaks}
         return {
-            "shades": {"always": shades.tolist()},
-            "columns": {c: text_columns.figures(rows[c], c, self._look.language) for c in _FIGURES},
+            "shades": {"always": classes.index(rows["p_blocked"].astype(float)).tolist()},
+            "columns": {
+                c: text_columns.figures(rows[c], c, language, limits.get(c, ())) for c in _FIGURES
+            },
             "first": list(zip(first.index.tolist(), places, map(int, first), strict=True)),
         }

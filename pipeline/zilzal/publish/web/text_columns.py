@@ -1,18 +1,24 @@
 """Result columns as text for the web map. Its scripts round nothing and choose no class."""
 
-from bisect import bisect_left
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from zilzal.base.arrays import records
+from zilzal.publish.presentation.class_breaks import ABOVE_ZERO
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import estimate_text, value_text
+from zilzal.publish.presentation.ranges import Row, has_range, range_text, round_text, value_text
+from zilzal.results.figures import figure_of
 
-TextColumn = dict[str, list[Any]]
-"""`texts`, each once, and for each row its place among them in `codes`, or -1 for null."""
+TextColumn = dict[str, Any]
+"""`texts`, each once, and for each row its place among them in `codes`, or -1 for null.
+
+A column of estimates also has `likely`, the column of their ranges.
+"""
 
 
 def words(values: pd.Series, labels: Mapping[str, str] | None = None) -> TextColumn:
@@ -21,17 +27,32 @@ def words(values: pd.Series, labels: Mapping[str, str] | None = None) -> TextCol
     return {"texts": [(labels or {}).get(text, text) for text in texts], "codes": codes.tolist()}
 
 
-def ranges(rows: list[dict[str, Any]], column: str, language: Language) -> TextColumn:
-    """Each best estimate beside its likely range."""
-    return words(pd.Series([estimate_text(row, column, language) for row in rows], dtype=object))
+def estimates(
+    table: pd.DataFrame, column: str, language: Language, limits: Sequence[float] = ()
+) -> TextColumn:
+    """Each best estimate, with its likely range if the figure has one."""
+    best = figures(table[column], column, language, limits)
+    if f"{column}_likely_high" not in table:
+        return best
+    bounds = (figure_of(column).limit, "buildings_unassessed")
+    needed = table[[name for name in table if str(name).startswith(column) or name in bounds]]
+    ranges = [likely(row, column, language) for row in records(needed)]
+    return best | {"likely": words(pd.Series(ranges, dtype=object))}
 
 
-def figures(values: pd.Series, column: str, language: Language) -> TextColumn:
-    """Single numbers, each in the way that suits its column.
+def likely(row: Row, column: str, language: Language) -> str | None:
+    return range_text(row, column, language) if has_range(row, column) and row[column] else None
 
-    Rounding keeps order, so bisection finds where the text changes, and few numbers are formatted.
-    """
-    write = partial(value_text, column=column, language=language)
+
+def figures(
+    values: pd.Series, column: str, language: Language, limits: Sequence[float] = ()
+) -> TextColumn:
+    """Single numbers, each in the way that suits its column and the `limits` of its classes."""
+    return printed(values, partial(_within_class, column=column, language=language, limits=limits))
+
+
+def printed(values: pd.Series, write: Callable[[float], str]) -> TextColumn:
+    """Rounding keeps order, so bisection finds where the text changes, and few are written."""
     numbers = values.to_numpy(float, na_value=np.nan)
     ordered = np.unique(numbers[np.isfinite(numbers)]).tolist()
     texts: list[str] = []
@@ -42,6 +63,20 @@ def figures(values: pd.Series, column: str, language: Language) -> TextColumn:
         start = bisect_left(ordered, True, start + 1, key=lambda value: write(value) != texts[-1])
     codes = np.where(np.isfinite(numbers), np.searchsorted(firsts, numbers, "right") - 1, -1)
     return {"texts": texts, "codes": codes.tolist()}
+
+
+def _within_class(value: float, column: str, language: Language, limits: Sequence[float]) -> str:
+    """A figure that would round up to the next class keeps the digits that show it is below."""
+    text = value_text(value, column, language)
+    limit = next(iter(limits[bisect_right(limits, value) :]), ABOVE_ZERO)
+    if limit == ABOVE_ZERO or text != value_text(limit, column, language):
+        return text
+    finer = (float(f"{value:.{digits}g}") for digits in range(2, 7))
+    if (shown := next((each for each in finer if each < limit), None)) is None:
+        return text
+    if scale := {"percent": 1, "chance": 100}.get(str(figure_of(column).rounding)):
+        return language.percent(scale * shown, None)
+    return round_text(shown, language)
 
 
 def sort_keys(values: pd.Series) -> list[int]:

@@ -1,0 +1,107 @@
+"""What the page shows of the average year, in the form of a scenario's view."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from zilzal.base.arrays import records
+from zilzal.publish.presentation.annual.basis import accuracy, basis_name, basis_notes, too_low
+from zilzal.publish.presentation.annual.chances import one_year_in
+from zilzal.publish.presentation.annual.decisions import terms
+from zilzal.publish.presentation.caveats import doubts
+from zilzal.publish.presentation.inventory_notes import unassessed_note
+from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.ranges import Row, figure_text, known, value_text
+from zilzal.publish.presentation.suppositions import town_suppositions
+from zilzal.publish.web.drawings import WORTH, Drawings
+from zilzal.publish.web.tables import Data, Tables
+from zilzal.results.annual import FIGURES, AnnualResult
+from zilzal.results.figures import ANNUAL, columns_in
+
+ID = "annual"
+"""No scenario of a study with annual risk can have it."""
+
+
+def annual_view(annual: AnnualResult, tables: Tables) -> Data:
+    results, look, language = tables.results, tables.look, tables.language
+    figures = [column for column in columns_in(ANNUAL, ()) if known(annual.summary.get(column))]
+    sums = [column for column in figures if column.removeprefix("annual_") in FIGURES]
+    states = results.scale.states[::-1]
+    rates = tables.read(annual, ["id", *(f"rate_{state}_or_worse" for state in states)])
+    buildings = tables.read(annual, ["unassessed_reason", *sums])
+    drawings = Drawings(tables, annual.geounits, rates)
+    for name, theme in look.annual.items():
+        # Under the name of a scenario's like map, so that the reader's choice of map carries over.
+        drawings.add(name.removeprefix("annual_"), theme)
+    drawings.add_retrofits(None)
+    drawings.add_town()
+    totals = tables.totals(annual.summary, figures)
+    warning = " ".join(basis_notes(annual, language)) or f"{basis_name(annual, language)}."
+    return {
+        "id": ID,
+        "caption": language.text("An average year"),
+        "sentence": language.text(
+            "Most years bring no damage, and a few bring nearly all of it. This is the mean of "
+            "the quiet years and the bad ones."
+        ),
+        "remarks": [
+            accuracy(language),
+            *town_suppositions(results, annual, language, on_soil=annual.basis != "scenarios"),
+            *unassessed_note(annual, language),
+            *too_low(annual, language),
+            *doubts(results, None, language),
+        ],
+        "time": None,
+        "alert": {"name": language.text("Annual risk"), "reason": warning},
+        "warning": " ".join(basis_notes(annual, language)),
+        "toll": sums,
+        "totals": totals,
+        "chapters": [*_bad_years(annual, tables), *_works(annual, tables)],
+        "geounits": tables.geounits(annual.geounits, totals, ()) | drawings.columns,
+        "ground": [],
+        "buildings": tables.odds(rates, states) | tables.buildings(buildings),
+        "facilities": {},
+        "drawings": drawings.maps,
+        "fault": {},
+    }
+
+
+def _bad_years(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
+    """A list for each figure, with a line for each return period."""
+    language = tables.language
+    lines: dict[str, list[list[str]]] = {}
+    for row in records(annual.return_periods):
+        if known(row["value"]):
+            line = [one_year_in(row["return_period_years"], language), _sampled(row, language)]
+            lines.setdefault(row["figure"], []).append(line)
+    order = [column.removeprefix("annual_") for column in columns_in(ANNUAL, ())]
+    if lines:
+        yield {
+            "title": language.text("How bad is a bad year?"),
+            "lists": [[tables.look.label(name), lines[name]] for name in order if name in lines],
+            "remark": language.text(
+                "One earthquake does this much or more, on average once in so many years. It can "
+                "come in any year. The brackets give the sampling error of the simulated "
+                "earthquakes, which is only a small part of the whole error."
+            ),
+        }
+
+
+def _sampled(row: Row, language: Language) -> str:
+    best, low, high = (figure_text(row[c], language) for c in ("value", "value_low", "value_high"))
+    if low == high:
+        return best
+    return f"{best} ({language.text('{low} to {high}', low=low, high=high)})"
+
+
+def _works(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
+    """A list for each retrofit: what it costs the whole town, and what it buys."""
+    results, language = tables.results, tables.language
+    names = {retrofit.id: retrofit.name or retrofit.id for retrofit in results.study.retrofits}
+    lists: list[list[Any]] = []
+    for row in records(results.retrofits.totals.drop_duplicates("retrofit")) if names else ():
+        columns = [column for column in ("buildings", "cost", *WORTH) if known(row[column])]
+        lines = [[tables.look.label(c), value_text(row[c], c, language)] for c in columns]
+        lists.append([names[row["retrofit"]], lines])
+    if lists:
+        title = language.text("What should be strengthened first, and does it pay?")
+        yield {"title": title, "lists": lists, "remark": terms(annual.settings, language)}
