@@ -94,7 +94,7 @@ def test_the_web_map_opens_each_scenario_at_its_time(run, visit):
     tab = visit(run)
     assert tab.input_value("#time") == "day"
     assert WHY in tab.text_content("#remarks")
-    assert "Homeless people: " in tab.text_content("#alert")
+    assert "Homeless people" in tab.text_content("#toll")
     for scenario, time in {"b": "commute", "c": "night", "a": "day"}.items():
         tab.select_option("#scenario", scenario)
         assert tab.input_value("#time") == time

@@ -143,6 +143,7 @@ def test_a_country_of_geounits_has_every_row_and_no_overlapping_names(visit, tmp
     gpd.GeoDataFrame({"id": number}, geometry=boxes, crs=4326).to_file(tmp_path / "units.shp")
     tab = visit(publish(results_of(study), tmp_path / "out", only=[page.write_page]))
     assert len(set(tab.table_names())) == 1538
+    tab.look_at((2.8, 36.4), 11)
     edges = """all => all.map(name => name.getBoundingClientRect())
         .map(box => [box.left, box.top, box.right, box.bottom])"""
     names = shapely.box(*np.transpose(tab.eval_on_selector_all(".place", edges)))

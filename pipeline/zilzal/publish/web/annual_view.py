@@ -1,17 +1,19 @@
 """What the page shows of the average year, in the form of a scenario's view."""
 
 from collections.abc import Iterator
+from statistics import median_high
 from typing import Any
 
 from zilzal.base.arrays import records
 from zilzal.publish.presentation.annual.basis import accuracy, basis_name, basis_notes, too_low
-from zilzal.publish.presentation.annual.chances import one_year_in
+from zilzal.publish.presentation.annual.chances import one_in, one_year_in
 from zilzal.publish.presentation.annual.decisions import terms
 from zilzal.publish.presentation.caveats import doubts
 from zilzal.publish.presentation.inventory_notes import unassessed_note
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, figure_text, known, value_text
 from zilzal.publish.presentation.suppositions import town_suppositions
+from zilzal.publish.presentation.wording import scenario_caption, whereabouts
 from zilzal.publish.web.drawings import WORTH, Drawings
 from zilzal.publish.web.tables import Data, Tables
 from zilzal.results.annual import FIGURES, AnnualResult
@@ -19,6 +21,9 @@ from zilzal.results.figures import ANNUAL, columns_in
 
 ID = "annual"
 """No scenario of a study with annual risk can have it."""
+
+_EARTHQUAKES_LISTED = 3
+_SHARES = ("deaths_share_pct", "loss_share_pct", "collapsed_share_pct")
 
 
 def annual_view(annual: AnnualResult, tables: Tables) -> Data:
@@ -54,14 +59,33 @@ def annual_view(annual: AnnualResult, tables: Tables) -> Data:
         "alert": {"name": language.text("Annual risk"), "reason": warning},
         "warning": " ".join(basis_notes(annual, language)),
         "toll": sums,
+        "bad_years": _one_bad_year(annual, language),
         "totals": totals,
-        "chapters": [*_bad_years(annual, tables), *_works(annual, tables)],
+        "chapters": [
+            *_bad_years(annual, tables),
+            *_earthquakes(annual, tables),
+            *_works(annual, tables),
+        ],
         "geounits": tables.geounits(annual.geounits, totals, ()) | drawings.columns,
         "ground": [],
         "buildings": tables.odds(rates, states) | tables.buildings(buildings),
         "facilities": {},
         "drawings": drawings.maps,
         "fault": {},
+    }
+
+
+def _one_bad_year(annual: AnnualResult, language: Language) -> Data:
+    """To print under each average: a phrase, and its figure at the middle return period."""
+    rows = [row for row in records(annual.return_periods) if known(row["value"])]
+    if not rows:
+        return {}
+    years = median_high({row["return_period_years"] for row in rows})
+    phrase = language.text("{first}: {second}", first=one_year_in(years, language), second="{}")
+    return {
+        f"annual_{row['figure']}": [phrase, figure_text(row["value"], language)]
+        for row in rows
+        if row["return_period_years"] == years
     }
 
 
@@ -91,6 +115,26 @@ def _sampled(row: Row, language: Language) -> str:
     if low == high:
         return best
     return f"{best} ({language.text('{low} to {high}', low=low, high=high)})"
+
+
+def _earthquakes(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
+    """A list for each of the first groups of earthquakes: how likely it is, and its shares."""
+    results, language = tables.results, tables.language
+    captions = {scenario.id: scenario_caption(scenario, language) for scenario in results.scenarios}
+    rated, lists = annual.basis == "scenarios", []
+    for row in records(annual.earthquakes.head(_EARTHQUAKES_LISTED)):
+        shares = [column for column in _SHARES if known(row.get(column))][:2]
+        columns = shares if rated else ["magnitude", *shares]
+        lines = [[tables.look.label(c), value_text(row[c], c, language)] for c in columns]
+        lines.append([language.text("Chance in a year"), one_in(row["annual_rate"], language)])
+        if rated:
+            lists.append([captions[row["source"]], lines])
+        else:
+            place = whereabouts(results, row["lon"], row["lat"], language)
+            lines.append([language.text("A typical epicentre"), place])
+            lists.append([str(row["source"]), lines])
+    if lists:
+        yield {"title": language.text("Which earthquakes make most of the risk?"), "lists": lists}
 
 
 def _works(annual: AnnualResult, tables: Tables) -> Iterator[Data]:

@@ -42,7 +42,7 @@ function drawSummary(view) {
 
 function chapterNodes(chapter) {
   const lists = chapter.lists.flatMap(([title, pairs]) => titledList(title, textLines(pairs)));
-  return [element("h3", {}, chapter.title), ...lists, remark(chapter.remark)];
+  return [element("h3", {}, chapter.title), ...lists, ...(chapter.remark ? [remark(chapter.remark)] : [])];
 }
 
 /** On a map of the town before the earthquake, its stock; on any other, its needs. The last row is the town. */
