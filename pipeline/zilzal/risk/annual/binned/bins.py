@@ -22,7 +22,7 @@ from zilzal.risk.annual.binned.axes import (
 )
 
 _SATURATION_KM = 5.0
-_DISTANCE_STEP = 0.06
+_DISTANCE_STEP = 0.04
 """In ln(distance + `_SATURATION_KM`)."""
 _FARTHEST_KM = 2000.0
 _ROCK_AXES = (Axis(-12, 7, 0.05), Axis(-5, 2, 0.1))

@@ -14,16 +14,16 @@ from zilzal.base.arrays import Floats, Ints
 from zilzal.hazard.sources.rupture_set import RuptureSet
 from zilzal.risk.annual.binned.bins import Bins, group_numbers
 
-WHOLE_WITHIN_KM = 15.0
+WHOLE_WITHIN_KM = 10.0
 """Every rupture this near a tile counts. The share that is kept falls as 1/distance^2 beyond."""
-FEWEST_KEPT = 128
+FEWEST_KEPT = 64
 """Of a source's ruptures that differ only in their place. Faults and points seldom have more."""
 _TILE_DEGREES = 0.08
 _TILE_LEVELS = (64, 16, 4, 1)
 """The sides, in tiles, of the nested squares that narrow down the ruptures."""
 _KM_PER_DEGREE = 111.2
 _GOLDEN = (5**0.5 - 1) / 2
-_PAIRS_AT_ONCE = 2**17
+_PAIRS_AT_ONCE = 2**15
 _SITES_AT_ONCE = 81
 _BATCH_VALUES = 24_000_000
 

@@ -8,8 +8,9 @@ from zilzal.base.arrays import Floats, Ints
 from zilzal.hazard.models.laouami2018 import Laouami2018
 from zilzal.hazard.predictors import Modelled
 
-_NODES = 1000 * np.exp(np.arange(-40, 21) / 10)
-"""Several models' site terms have a corner at 1000 m/s, or near one of the next nodes."""
+_CORNERS = (750, 1000, 1130)
+"""Where site terms bend: those of Akkar et al. (2014), and that of Chiou and Youngs (2014)."""
+_NODES = np.union1d(1000 * np.exp(np.arange(-40, 21) / 10), _CORNERS)
 
 
 def by_vs30(predictor: Modelled, vs30: Floats) -> Iterator[tuple[float, Ints, Floats]]:
