@@ -151,6 +151,8 @@ def test_a_town_outside_the_zones_is_warned_or_refused():
     assert [(each.severity, "80 km outside" in each.message) for each in problems] == [
         ("warning", True)
     ]
+    zones((2.5, 33, 3, 34.5), problems=(problems := Problems()))
+    assert ["part of the town" in each.message for each in problems] == [True]
     for town in (ghardaia, (5.5, 22.8, 5.5, 22.8)):
         with pytest.raises(InputError, match="outside the nearest zone"):
             zones(town)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zilzal.base.arrays import Floats
-from zilzal.hazard.geodesy import MEAN_RADIUS_KM, earth_centred
+from zilzal.hazard.geodesy import MEAN_RADIUS_KM, WGS84
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,22 @@ class Rectangles:
         top, bottom = (self.top_km - depth_km) / sin, (self.bottom_km - depth_km) / sin
         past_end = _squared_gap(along, -self.length_km / 2, self.length_km / 2)
 
+        def rjb_km() -> Floats:
+            squared = _squared_gap(across, top * cos, bottom * cos)
+            squared += past_end
+            return np.sqrt(squared, out=squared)
+
         def rrup_km() -> Floats:
-            off_plane = across * sin + depth_km * cos
-            past_edge = _squared_gap(across * cos - depth_km * sin, top, bottom)
-            return np.sqrt(past_end + past_edge + off_plane**2)
+            work = across * cos
+            squared = _squared_gap(work, top + depth_km * sin, bottom + depth_km * sin)
+            squared += past_end
+            off_plane = np.multiply(across, sin, out=work)
+            off_plane += depth_km * cos
+            squared += np.square(off_plane, out=work)
+            return np.sqrt(squared, out=squared)
 
         formulas = {
-            "rjb_km": lambda: np.sqrt(past_end + _squared_gap(across, top * cos, bottom * cos)),
+            "rjb_km": rjb_km,
             "rrup_km": rrup_km,
             "repi_km": lambda: np.sqrt(along**2 + across**2),
             "rhypo_km": lambda: np.sqrt(along**2 + across**2 + depth_km**2),
@@ -52,16 +61,18 @@ class Rectangles:
         They are projected on the tangent plane, and stretched from the sine of their arc to the
         arc. That is within 2 m of `LocalFrame` at 300 km, and 0.1 % at 2,000 km.
         """
-        centre = earth_centred(*self.hypocentre[:, :2].T).T
-        lon, lat = np.radians(self.hypocentre[:, :2].T)
-        sin_lon, cos_lon, sin_lat = np.sin(lon), np.cos(lon), np.sin(lat)
-        east = np.column_stack([-sin_lon, cos_lon, np.zeros(len(lon))])
-        north = np.column_stack([-sin_lat * cos_lon, -sin_lat * sin_lon, np.cos(lat)])
-        sin, cos = np.sin(np.radians(self.strike)), np.cos(np.radians(self.strike))
-        along, across = (
-            axis @ sites - np.einsum("ij,ij->i", axis, centre)[:, None]
-            for axis in (sin * east + cos * north, cos * east - sin * north)
+        lon, lat, strike = np.radians([*self.hypocentre[:, :2].T, self.strike[:, 0]])
+        sin_lon, cos_lon, sin_lat, cos_lat = np.sin(lon), np.cos(lon), np.sin(lat), np.cos(lat)
+        # The ellipsoid's normal misses its centre, which is this far north of the epicentre.
+        offset_km = (
+            WGS84.a / 1000 * WGS84.es * sin_lat * cos_lat / np.sqrt(1 - WGS84.es * sin_lat**2)
         )
+        zero = np.zeros(len(lon))
+        east = np.array([-sin_lon, cos_lon, zero, zero])
+        north = np.array([-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat, offset_km])
+        sin, cos = np.sin(strike), np.cos(strike)
+        places = np.vstack([sites, np.ones(sites.shape[1])])
+        along, across = (sin * east + cos * north).T @ places, (cos * east - sin * north).T @ places
         stretch = along**2
         stretch += across**2
         stretch *= 1 / (6 * MEAN_RADIUS_KM**2)

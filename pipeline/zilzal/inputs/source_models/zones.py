@@ -21,6 +21,8 @@ from zilzal.study.annual import Annual
 ZONES = "algeria_zones"
 _FARTHEST_KM = 100
 """A choice: further from every zone, a town's risk is that of earthquakes which the zones omit."""
+_SEAM_DEGREES = 0.02
+"""Neighbouring zones may leave a sliver this wide between them."""
 
 
 def read_zones(
@@ -28,24 +30,34 @@ def read_zones(
 ) -> Iterator[DistributedSource]:
     table, file = tables.rows(ZONES), tables.file(ZONES)
     CheckedTable(table, file, problems).unique("name")
-    away_km = []
+    outlines = []
     for number, row in zip(table.index, records(table), strict=True):
         entry = Entry(file, row["name"], number)
         with problems.collecting():
-            outline = _outline(entry, row["wkt"])
-            away_km.append(_away_km(outline, town))
-            yield _zone(entry, outline, row, settings, scaling)
-    if not problems.failed and (km := min(away_km)) > 0:
+            outlines.append(_outline(entry, row["wkt"]))
+            yield _zone(entry, outlines[-1], row, settings, scaling)
+    if not problems.failed:
+        _check_cover(shapely.union_all(outlines), town, file, problems)
+
+
+def _check_cover(zones: shapely.Geometry, town: Bounds, file: str, problems: Problems) -> None:
+    """Warn a town that is not wholly in the zones, and refuse one that is far from them."""
+    box, seamless = shapely.MultiPoint([town[:2], town[2:]]).envelope, zones.buffer(_SEAM_DEGREES)
+    if seamless.covers(box):
+        return
+    message = msg("part of the town is outside the zones, where earthquakes are not counted")
+    remedy = msg("Give `sources` a source model of the region, or scenarios an `annual_rate`.")
+    if not seamless.intersects(box):
+        lon, lat = shapely.get_coordinates(shapely.segmentize(zones, _SEAM_DEGREES)).T
         message = msg(
             "the town is {km:,.0f} km outside the nearest zone, and earthquakes outside the zones "
             "are not counted",
-            km=max(km, 1),
+            km=(km := distance_to_bounds_km(lon, lat, town)),
         )
-        remedy = msg("Give `sources` a source model of the region, or scenarios an `annual_rate`.")
         if km > _FARTHEST_KM:
             raise refusal(Kind.MODEL_RANGE, message, remedy, file=file)
-        plain = msg("The town is outside the zones of earthquakes, so its annual risk is too low.")
-        problems.warn(Kind.MODEL_RANGE, message, remedy, file=file, plain=plain)
+    plain = msg("Outside the zones of earthquakes, the annual risk is too low.")
+    problems.warn(Kind.MODEL_RANGE, message, remedy, file=file, plain=plain)
 
 
 def _outline(entry: Entry, wkt: str) -> shapely.Polygon:
@@ -55,13 +67,6 @@ def _outline(entry: Entry, wkt: str) -> shapely.Polygon:
         why = msg("`wkt` must be one closed polygon, with no hole")
         raise entry.refusal(why, msg("Correct it."), kind=Kind.GEOMETRY)
     return entry.outline(entry.places("wkt", shapely.get_coordinates(shape).ravel().tolist()))
-
-
-def _away_km(outline: shapely.Polygon, town: Bounds) -> float:
-    if outline.intersects(shapely.MultiPoint([town[:2], town[2:]]).envelope):
-        return 0.0
-    lon, lat = shapely.get_coordinates(shapely.segmentize(outline, 0.01)).T
-    return distance_to_bounds_km(lon, lat, town)
 
 
 def _zone(
