@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from validation import assumed_blida, boumerdes_shaking, inspections, paper_blida, paper_surveys
+from validation import annual_algeria, assumed_blida, boumerdes_shaking, inspections, paper_blida, paper_surveys
 from validation.hindcasts import benchmark
 from validation.hindcasts.algeria import Algeria
 from validation.hindcasts.constants import Constants
@@ -26,11 +26,17 @@ def main() -> None:
         action="store_true",
         help="only Algeria's earthquakes and its factor, with the other constants as they stand",
     )
+    parser.add_argument(
+        "--annual", action="store_true", help="only the source zones, over the whole country"
+    )
     arguments = parser.parse_args()
     data = Path(arguments.data).resolve() if arguments.data else None
     needs_data = data or arguments.refit or arguments.algeria
     if needs_data and not Path(data or "", "hindcasts").is_dir():
         parser.error("ZILZAL_DATA must hold hindcasts/: see docs/science/validation.md")
+    if arguments.annual:
+        _write("docs/science/annual.md", annual_algeria.sections(data))
+        return
     if data and arguments.algeria:
         _algeria_alone(Algeria(data), arguments.refit)
         return
@@ -43,6 +49,7 @@ def main() -> None:
         _write("README.md", {"trust-headline": blocks.pop("trust-headline")})
         _write("docs/science/validation.md", blocks | boumerdes_shaking.sections(data))
         _write("docs/tasks/inspections.md", inspections.sections(data))
+        _write("docs/science/annual.md", annual_algeria.sections(data))
     else:
         print("The hindcasts are not run: make validate ZILZAL_DATA=folder")
     _write("docs/science/papers.md", paper_blida.sections() | paper_surveys.sections())

@@ -19,6 +19,15 @@ from zilzal.drafting.quake.folder import write_quake_study
 from zilzal.inputs.events.event import Event
 
 # isort: split
+# The source zones are replayed on all the communes of `zilzal quake`, a study's hazard sites at a
+# time, and set beside the communes' code zones and past tolls scaled to today's people.
+from zilzal.drafting.quake.communes import data_files
+from zilzal.inputs.world.national_people import growth_since_2008
+from zilzal.places.boundaries import communes
+from zilzal.risk.annual.hazard_table import MOST_SITES
+from zilzal.study.region import Region
+
+# isort: split
 # OpenQuake's cases are a check of the importer, and read each job as it does.
 from zilzal.drafting.openquake import import_job
 from zilzal.drafting.openquake.job import Job
@@ -35,9 +44,9 @@ from zilzal.inputs.model_tables import ModelTables
 from zilzal.study.model import Study
 
 __all__ = [
-    "ALERTS", "ALERT_LIMITS", "EVERY_ROUTE", "HARMFUL", "MOTION_MODELS", "SEVERITIES",
+    "ALERTS", "ALERT_LIMITS", "EVERY_ROUTE", "HARMFUL", "MOST_SITES", "MOTION_MODELS", "SEVERITIES",
     "TWO_IN_THREE",
     "AlgerianMasonry", "Event", "GroundMotion", "Job", "Macroseismic", "ModelTables", "Problems",
-    "Study", "hazard_distance_km", "import_job", "load_method", "read_nrml_curves", "table_path",
-    "write_quake_study",
+    "Region", "Study", "communes", "data_files", "growth_since_2008", "hazard_distance_km",
+    "import_job", "load_method", "read_nrml_curves", "table_path", "write_quake_study",
 ]  # fmt: skip

@@ -1,0 +1,108 @@
+"""The indicative source model over the whole country, beside history and the code's zones."""
+
+import tempfile
+import tomllib
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+import zilzal
+from validation.page import markdown
+from validation.private import (
+    MOST_SITES,
+    Event,
+    ModelTables,
+    Region,
+    communes,
+    data_files,
+    growth_since_2008,
+    write_quake_study,
+)
+
+YEAR = 2024
+"""Of the population."""
+RETURN_YEARS = 475
+ROCK_VS30 = 800
+_COUNTRY = Region(lon=3, lat=28, km=2000)
+_ANNUAL = {"sources": "algeria", "events": 0}
+_TOWNS = ("Alger Centre", "Blida", "Chlef", "Oran", "Constantine")
+
+
+def sections(data: Path | None) -> dict[str, str]:
+    """Without the public data, the deaths have no record to stand beside, and are left."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        study = _national_study(Path(folder))
+        places = pd.read_csv(study["buildings"]["path"])
+        blocks = {"annual-code-zones": _beside_code(_rock_pga_g(study, places))}
+        if data:
+            blocks["annual-history"] = _beside_history(zilzal.assess(study), data)
+    return blocks
+
+
+def _national_study(folder: Path) -> dict[str, Any]:
+    """The study of `zilzal quake`, with every commune, and the zones in place of its earthquake."""
+    study = tomllib.loads(write_quake_study(folder, Event(6, 3, 36.5)).read_text("utf-8"))
+    for name, text in data_files(_COUNTRY, YEAR).items():
+        (folder / name).write_text(text, encoding="utf-8")
+    del study["scenarios"], study["bulletin"], study["ground_motion"], study["geounits"]["region"]
+    return study | {"annual": _ANNUAL}
+
+
+def _beside_history(found: zilzal.Results, data: Path) -> str:
+    events = pd.read_csv(data / "hindcasts/algerian_events.csv")
+    years, tables = events["local_time"].str[:4].astype(int), ModelTables()
+    growth = [growth_since_2008(YEAR, tables) / growth_since_2008(year, tables) for year in years]
+    span, dates = years.max() - years.min() + 1, f"{years.min()} to {years.max()}"
+    deaths = found.annual()["annual_deaths"].iloc[0]
+    history = {
+        f"Recorded, {dates}": events["deaths"].sum() / span,
+        f"The same tolls, each scaled to the country's people in {YEAR}": (
+            events["deaths"] @ growth / span
+        ),
+    }
+    rows = [[name, f"{rate:.0f}", f"{deaths / rate:.2f}"] for name, rate in history.items()]
+    model = [f"The zones, with the people of {YEAR}", f"{deaths:.0f}", ""]
+    return markdown(["", "Deaths a year", "The zones over this"], [model, *rows])
+
+
+def _rock_pga_g(study: dict[str, Any], places: pd.DataFrame) -> pd.DataFrame:
+    """Each commune's `name`, code `zone` and `pga_g`, which is null outside the source zones."""
+    outlines = shapely.from_wkt(ModelTables().get("algeria_zones")["wkt"])
+    inside = shapely.contains_xy(shapely.union_all(outlines), places["lon"], places["lat"])
+    covered = places[inside].sort_values("lon")
+    on_rock = {key: study[key] for key in ("format", "name", "damage", "annual")}
+    on_rock["site"] = {"vs30": ROCK_VS30}
+    curves = []
+    for start in range(0, len(covered), MOST_SITES):
+        some = covered.iloc[start : start + MOST_SITES][["id", "lon", "lat"]].assign(typology="C")
+        curves.append(zilzal.assess(on_rock, some).annual("hazard").query("measure == 'pga_g'"))
+    by_site = pd.concat(curves).round({"lon": 5, "lat": 5}).groupby(["lon", "lat"])
+    levels = by_site[["level", "annual_rate"]].apply(level_at).rename("pga_g")
+    zones = communes()["rpa2024_zone"].rename(index="commune-{}".format).rename("zone")
+    return places.join(levels, on=["lon", "lat"]).join(zones, on="id")
+
+
+def level_at(curve: pd.DataFrame, years: float = RETURN_YEARS) -> float:
+    """The level that is exceeded once in so many years, interpolated in log-log."""
+    rising = np.log(curve.loc[curve["annual_rate"] > 0, ["annual_rate", "level"]][::-1])
+    return float(np.exp(np.interp(-np.log(years), *rising.to_numpy().T, np.nan, np.nan)))
+
+
+def _beside_code(places: pd.DataFrame) -> str:
+    code_g = ModelTables().rows("code_zones", code="rpa2024").set_index("zone")["a_g"]
+    rows = []
+    for zone, a_g in code_g.items():
+        pga_g = places.loc[places["zone"] == zone, "pga_g"]
+        low, median, high = pga_g.quantile([0.1, 0.5, 0.9])
+        model = [f"{median:.2f}", f"{low:.2f} to {high:.2f}", f"{median / a_g:.2f}"]
+        rows.append([f"Zone {zone}", f"{pga_g.count()} of {len(pga_g)}", f"{a_g:.2f}", *model])
+    for town in _TOWNS:
+        ((zone, pga),) = places.loc[places["name"] == town, ["zone", "pga_g"]].to_numpy()
+        ratio = f"{pga / code_g[zone]:.2f}"
+        rows.append([f"{town} ({zone})", "", f"{code_g[zone]:.2f}", f"{pga:.2f}", "", ratio])
+    headings = ["RPA 2024", "Communes in the source zones", "Code (g)", "Median (g)"]
+    return markdown([*headings, "Eight in ten (g)", "Median over code"], rows)
