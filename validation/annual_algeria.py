@@ -29,7 +29,7 @@ RETURN_YEARS = 475
 ROCK_VS30 = 800
 _COUNTRY = Region(lon=3, lat=28, km=2000)
 _ANNUAL = {"sources": "algeria", "events": 0}
-_TOWNS = ("Alger Centre", "Blida", "Chlef", "Oran", "Constantine")
+_TOWNS = ("Alger-Centre", "Blida", "Chlef", "Oran", "Constantine")
 
 
 def sections(data: Path | None) -> dict[str, str]:
@@ -88,8 +88,9 @@ def _rock_pga_g(study: dict[str, Any], places: pd.DataFrame) -> pd.DataFrame:
 
 def level_at(curve: pd.DataFrame, years: float = RETURN_YEARS) -> float:
     """The level that is exceeded once in so many years, interpolated in log-log."""
-    rising = np.log(curve.loc[curve["annual_rate"] > 0, ["annual_rate", "level"]][::-1])
-    return float(np.exp(np.interp(-np.log(years), *rising.to_numpy().T, np.nan, np.nan)))
+    exceeded = curve.loc[curve["annual_rate"] > 0, ["annual_rate", "level"]]
+    rates, levels = np.log(exceeded.to_numpy(float)[::-1].T)
+    return float(np.exp(np.interp(-np.log(years), rates, levels, np.nan, np.nan)))
 
 
 def _beside_code(places: pd.DataFrame) -> str:

@@ -18,9 +18,9 @@ _ELLIPSOID_MARGIN = 1.01
 def outline_through(lon_lat: Floats) -> shapely.Polygon:
     """The polygon of these corners, with longitudes that run on across the antimeridian."""
     points = []
-    for start, end in pairwise([*lon_lat.tolist(), lon_lat[0].tolist()]):
-        between = int(WGS84.inv(*start, *end)[2] / 1000 / _SIDE_KM)
-        points += [start, *(WGS84.npts(*start, *end, between) if between else [])]
+    for (x, y), (next_x, next_y) in pairwise([*lon_lat.tolist(), lon_lat[0].tolist()]):
+        between = int(WGS84.inv(x, y, next_x, next_y)[2] / 1000 / _SIDE_KM)
+        points += [(x, y), *(WGS84.npts(x, y, next_x, next_y, between) if between else [])]
     lon, lat = np.array(points).T
     return shapely.Polygon(np.column_stack([np.unwrap(lon, period=360), lat]))
 

@@ -1,6 +1,6 @@
 """Distances from many patches of one fault, which may be bent, to many sites."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,7 +51,7 @@ class Patches:
     def geometry(self, x: Floats, y: Floats, names: Collection[str]) -> dict[str, Floats]:
         """By name, (patches, sites) or a column. The sites are in the trace's frame."""
         east, north, depth_km = self.middles.T[..., None]
-        formulas = {
+        formulas: dict[str, Callable[[], Floats]] = {
             "rjb_km": lambda: self._nearest_km(x, y, np.array([1, 1, 0])),
             "rrup_km": lambda: self._nearest_km(x, y, np.ones(3)),
             "repi_km": lambda: np.sqrt((x - east) ** 2 + (y - north) ** 2),
@@ -73,7 +73,8 @@ class Patches:
 
     def _below(self, along_km: Floats, depth_km: Floats) -> Floats:
         line = [np.interp(along_km, self._stops, axis) for axis in self.trace.line.T]
-        return np.column_stack(line) + np.outer(depth_km, self._down)
+        points: Floats = np.column_stack(line) + np.outer(depth_km, self._down)
+        return points
 
     def _pieces(self) -> Iterator[_Piece]:
         for at, step in enumerate(np.diff(self.trace.line, axis=0)):
@@ -108,7 +109,7 @@ class Patches:
             squared += (north - along * piece.heading[1] - deeper * down[1]) ** 2
             squared += (depth_km + deeper * down[2]) ** 2
             nearest[piece.rows] = np.minimum(nearest[piece.rows], squared)
-        return np.sqrt(nearest)
+        return np.asarray(np.sqrt(nearest))
 
     def _rx_km(self, x: Floats, y: Floats) -> Floats:
         angles, weights = np.zeros((2, len(self.start_km), len(x)))

@@ -86,7 +86,8 @@ class FaultSource:
 
     @property
     def _positions(self) -> Ints:
-        return self.steps[:, None] - self.rupture_steps + 1
+        positions: Ints = self.steps[:, None] - self.rupture_steps + 1
+        return positions
 
     def _whole_steps(self) -> Trace:
         """The trace without its needless vertices, and with its far end moved to a whole step."""

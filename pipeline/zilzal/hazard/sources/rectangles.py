@@ -1,6 +1,6 @@
 """Distances from many rectangular ruptures to many sites."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +43,7 @@ class Rectangles:
             squared += np.square(off_plane, out=work)
             return np.sqrt(squared, out=squared)
 
-        formulas = {
+        formulas: dict[str, Callable[[], Floats]] = {
             "rjb_km": rjb_km,
             "rrup_km": rrup_km,
             "repi_km": lambda: np.sqrt(along**2 + across**2),

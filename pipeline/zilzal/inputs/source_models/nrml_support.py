@@ -37,7 +37,7 @@ _INDEPENDENT = {
 }
 """The values that leave earthquakes independent of each other and of time."""
 SHALLOW_CRUST = "Active Shallow Crust"
-_SHALLOW_WORDS = {"active", "shallow", "crust", "crustal", "default"}
+_SHALLOW_WORDS = {"active", "shallow", "crust", "crustal", "default", "offshore"}
 
 
 def tag_of(element: Element) -> str:
