@@ -6,7 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from validation import annual_algeria, assumed_blida, boumerdes_shaking, inspections, paper_blida, paper_surveys
+from validation import (
+    annual_algeria,
+    assumed_blida,
+    boumerdes_shaking,
+    inspections,
+    paper_blida,
+    paper_surveys,
+)
 from validation.hindcasts import benchmark
 from validation.hindcasts.algeria import Algeria
 from validation.hindcasts.constants import Constants
@@ -31,10 +38,10 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     data = Path(arguments.data).resolve() if arguments.data else None
-    needs_data = data or arguments.refit or arguments.algeria
+    needs_data = data or arguments.refit or arguments.algeria or arguments.annual
     if needs_data and not Path(data or "", "hindcasts").is_dir():
         parser.error("ZILZAL_DATA must hold hindcasts/: see docs/science/validation.md")
-    if arguments.annual:
+    if data and arguments.annual:
         _write("docs/science/annual.md", annual_algeria.sections(data))
         return
     if data and arguments.algeria:

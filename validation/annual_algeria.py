@@ -13,7 +13,6 @@ import shapely
 import zilzal
 from validation.page import markdown
 from validation.private import (
-    MOST_SITES,
     Event,
     ModelTables,
     Region,
@@ -28,28 +27,29 @@ YEAR = 2024
 RETURN_YEARS = 475
 ROCK_VS30 = 800
 _COUNTRY = Region(lon=3, lat=28, km=2000)
-_ANNUAL = {"sources": "algeria", "events": 0}
 _TOWNS = ("Alger-Centre", "Blida", "Chlef", "Oran", "Constantine")
 
 
-def sections(data: Path | None) -> dict[str, str]:
-    """Without the public data, the deaths have no record to stand beside, and are left."""
+def sections(data: Path) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         study = _national_study(Path(folder))
         places = pd.read_csv(study["buildings"]["path"])
-        blocks = {"annual-code-zones": _beside_code(_rock_pga_g(study, places))}
-        if data:
-            blocks["annual-history"] = _beside_history(zilzal.assess(study), data)
-    return blocks
+        _in_zones(places)[["lon", "lat"]].assign(vs30=ROCK_VS30).to_csv("rock.csv", index=False)
+        annual = {"sources": "algeria", "events": 0, "sites": "rock.csv"}
+        found = zilzal.assess(study | {"annual": annual})
+    return {
+        "annual-history": _beside_history(found, data),
+        "annual-code-zones": _beside_code(_with_hazard(places, found)),
+    }
 
 
 def _national_study(folder: Path) -> dict[str, Any]:
-    """The study of `zilzal quake`, with every commune, and the zones in place of its earthquake."""
+    """The study of `zilzal quake`, with every commune and without its earthquake."""
     study = tomllib.loads(write_quake_study(folder, Event(6, 3, 36.5)).read_text("utf-8"))
     for name, text in data_files(_COUNTRY, YEAR).items():
         (folder / name).write_text(text, encoding="utf-8")
     del study["scenarios"], study["bulletin"], study["ground_motion"], study["geounits"]["region"]
-    return study | {"annual": _ANNUAL}
+    return study
 
 
 def _beside_history(found: zilzal.Results, data: Path) -> str:
@@ -69,21 +69,17 @@ def _beside_history(found: zilzal.Results, data: Path) -> str:
     return markdown(["", "Deaths a year", "The zones over this"], [model, *rows])
 
 
-def _rock_pga_g(study: dict[str, Any], places: pd.DataFrame) -> pd.DataFrame:
-    """Each commune's `name`, code `zone` and `pga_g`, which is null outside the source zones."""
-    outlines = shapely.from_wkt(ModelTables().get("algeria_zones")["wkt"])
-    inside = shapely.contains_xy(shapely.union_all(outlines), places["lon"], places["lat"])
-    covered = places[inside].sort_values("lon")
-    on_rock = {key: study[key] for key in ("format", "name", "damage", "annual")}
-    on_rock["site"] = {"vs30": ROCK_VS30}
-    curves = []
-    for start in range(0, len(covered), MOST_SITES):
-        some = covered.iloc[start : start + MOST_SITES][["id", "lon", "lat"]].assign(typology="C")
-        curves.append(zilzal.assess(on_rock, some).annual("hazard").query("measure == 'pga_g'"))
-    by_site = pd.concat(curves).round({"lon": 5, "lat": 5}).groupby(["lon", "lat"])
-    levels = by_site[["level", "annual_rate"]].apply(level_at).rename("pga_g")
+def _in_zones(places: pd.DataFrame) -> pd.DataFrame:
+    zones = shapely.union_all(shapely.from_wkt(ModelTables().get("algeria_zones")["wkt"]))
+    return places[shapely.contains_xy(zones, places["lon"], places["lat"])]
+
+
+def _with_hazard(places: pd.DataFrame, found: zilzal.Results) -> pd.DataFrame:
+    """With each commune's code `zone`, and its `pga_g`, which is null outside the source zones."""
+    curves = found.annual("hazard").query("measure == 'pga_g'").round({"lon": 5, "lat": 5})
+    levels = {site: level_at(curve) for site, curve in curves.groupby(["lon", "lat"])}
     zones = communes()["rpa2024_zone"].rename(index="commune-{}".format).rename("zone")
-    return places.join(levels, on=["lon", "lat"]).join(zones, on="id")
+    return places.join(pd.Series(levels, name="pga_g"), on=["lon", "lat"]).join(zones, on="id")
 
 
 def level_at(curve: pd.DataFrame, years: float = RETURN_YEARS) -> float:

@@ -19,12 +19,11 @@ from zilzal.drafting.quake.folder import write_quake_study
 from zilzal.inputs.events.event import Event
 
 # isort: split
-# The source zones are replayed on all the communes of `zilzal quake`, a study's hazard sites at a
-# time, and set beside the communes' code zones and past tolls scaled to today's people.
+# The source zones are replayed on all the communes of `zilzal quake`, and set beside their code
+# zones and past tolls scaled to today's people.
 from zilzal.drafting.quake.communes import data_files
 from zilzal.inputs.world.national_people import growth_since_2008
 from zilzal.places.boundaries import communes
-from zilzal.risk.annual.hazard_table import MOST_SITES
 from zilzal.study.region import Region
 
 # isort: split
@@ -44,7 +43,7 @@ from zilzal.inputs.model_tables import ModelTables
 from zilzal.study.model import Study
 
 __all__ = [
-    "ALERTS", "ALERT_LIMITS", "EVERY_ROUTE", "HARMFUL", "MOST_SITES", "MOTION_MODELS", "SEVERITIES",
+    "ALERTS", "ALERT_LIMITS", "EVERY_ROUTE", "HARMFUL", "MOTION_MODELS", "SEVERITIES",
     "TWO_IN_THREE",
     "AlgerianMasonry", "Event", "GroundMotion", "Job", "Macroseismic", "ModelTables", "Problems",
     "Region", "Study", "communes", "data_files", "growth_since_2008", "hazard_distance_km",
