@@ -27,6 +27,9 @@ YEAR = 2024
 RETURN_YEARS = 475
 ROCK_VS30 = 800
 _COUNTRY = Region(lon=3, lat=28, km=2000)
+_ANNUAL = {"sources": "algeria", "events": 0}
+_SITES_AT_ONCE = 1000
+"""The most that a study may list."""
 _TOWNS = ("Alger-Centre", "Blida", "Chlef", "Oran", "Constantine")
 
 
@@ -34,22 +37,19 @@ def sections(data: Path) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         study = _national_study(Path(folder))
         places = pd.read_csv(study["buildings"]["path"])
-        _in_zones(places)[["lon", "lat"]].assign(vs30=ROCK_VS30).to_csv("rock.csv", index=False)
-        annual = {"sources": "algeria", "events": 0, "sites": "rock.csv"}
-        found = zilzal.assess(study | {"annual": annual})
-    return {
-        "annual-history": _beside_history(found, data),
-        "annual-code-zones": _beside_code(_with_hazard(places, found)),
-    }
+        return {
+            "annual-history": _beside_history(zilzal.assess(study), data),
+            "annual-code-zones": _beside_code(_with_hazard(places, study)),
+        }
 
 
 def _national_study(folder: Path) -> dict[str, Any]:
-    """The study of `zilzal quake`, with every commune and without its earthquake."""
+    """The study of `zilzal quake`, with every commune, and the zones for its earthquake."""
     study = tomllib.loads(write_quake_study(folder, Event(6, 3, 36.5)).read_text("utf-8"))
     for name, text in data_files(_COUNTRY, YEAR).items():
         (folder / name).write_text(text, encoding="utf-8")
     del study["scenarios"], study["bulletin"], study["ground_motion"], study["geounits"]["region"]
-    return study
+    return study | {"annual": _ANNUAL}
 
 
 def _beside_history(found: zilzal.Results, data: Path) -> str:
@@ -74,10 +74,17 @@ def _in_zones(places: pd.DataFrame) -> pd.DataFrame:
     return places[shapely.contains_xy(zones, places["lon"], places["lat"])]
 
 
-def _with_hazard(places: pd.DataFrame, found: zilzal.Results) -> pd.DataFrame:
+def _with_hazard(places: pd.DataFrame, study: dict[str, Any]) -> pd.DataFrame:
     """With each commune's code `zone`, and its `pga_g`, which is null outside the source zones."""
-    curves = found.annual("hazard").query("measure == 'pga_g'").round({"lon": 5, "lat": 5})
-    levels = {site: level_at(curve) for site, curve in curves.groupby(["lon", "lat"])}
+    sites = _in_zones(places)[["lon", "lat"]].sort_values("lon").assign(vs30=ROCK_VS30)
+    alone = {key: study[key] for key in ("format", "name", "site", "damage")}
+    alone["annual"] = _ANNUAL | {"sites": "sites.csv"}
+    levels = {}
+    for start in range(0, len(sites), _SITES_AT_ONCE):
+        (some := sites.iloc[start : start + _SITES_AT_ONCE]).to_csv("sites.csv", index=False)
+        found = zilzal.assess(alone, some.iloc[:1][["lon", "lat"]].assign(typology="C"))
+        curves = found.annual("hazard").query("measure == 'pga_g'").round({"lon": 5, "lat": 5})
+        levels |= {site: level_at(curve) for site, curve in curves.groupby(["lon", "lat"])}
     zones = communes()["rpa2024_zone"].rename(index="commune-{}".format).rename("zone")
     return places.join(pd.Series(levels, name="pga_g"), on=["lon", "lat"]).join(zones, on="id")
 
