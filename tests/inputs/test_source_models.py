@@ -1,6 +1,7 @@
 """Reading source models, and refusing what would give wrong rates."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from tests.helpers.source_models import (
     BLIDA,
@@ -147,15 +148,29 @@ def test_the_zones_expect_few_large_earthquakes():
 
 def test_a_town_outside_the_zones_is_warned_or_refused():
     tunis, ghardaia = (10.1, 36.8, 10.2, 36.85), (3.65, 32.45, 3.7, 32.5)
-    zones(tunis, problems=(problems := Problems()))
-    assert [(each.severity, "80 km outside" in each.message) for each in problems] == [
+    zones((2.8, 33.4, 2.9, 33.45), problems=(problems := Problems()))
+    assert [(each.severity, "14 km outside" in each.message) for each in problems] == [
         ("warning", True)
     ]
     zones((2.5, 33, 3, 34.5), problems=(problems := Problems()))
     assert ["part of the town" in each.message for each in problems] == [True]
-    for town in (ghardaia, (5.5, 22.8, 5.5, 22.8)):
+    for town in (tunis, ghardaia, (5.5, 22.8, 5.5, 22.8)):
         with pytest.raises(InputError, match="outside the nearest zone"):
             zones(town)
+
+
+@pytest.mark.parametrize("sources", ["algeria", "sources.xml"])
+def test_the_curves_sites_neither_hide_a_far_town_nor_pass_for_calm(tmp_path, monkeypatch, sources):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sources.xml").write_text(ALL)
+    settings = Annual(sources=sources, sites="sites.csv", area_spacing_km=10)
+    sites = pd.DataFrame({"lon": [2.83, 36.47], "lat": [36.47, 2.83]})
+    load_ruptures(settings, BLIDA, 200, ModelTables(), problems := Problems(), sites)
+    assert [(each.severity, each.value, each.count) for each in problems] == [
+        ("warning", "36.47, 2.83", 1)
+    ]
+    with pytest.raises(InputError, match=r"outside the nearest zone|no source of earthquakes"):
+        load_ruptures(settings, (5.5, 22.8, 5.5, 22.8), 200, ModelTables(), Problems(), sites)
 
 
 def test_the_zones_can_be_replaced_and_are_checked(tmp_path):

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from zilzal.base.arrays import Bounds
 from zilzal.hazard.sources.faults import FaultSource
 from zilzal.hazard.sources.rupture_set import RuptureSet
@@ -9,6 +11,7 @@ from zilzal.hazard.sources.seismicity import Scaling
 from zilzal.inputs.checks import own_problems
 from zilzal.inputs.model_tables import ModelTables
 from zilzal.inputs.source_models.nrml import SeismicSource, read_nrml_sources
+from zilzal.inputs.source_models.sites import warn_of_unreached, with_sites
 from zilzal.inputs.source_models.zones import ZONES, read_zones
 from zilzal.messages.errors import Kind, refusal
 from zilzal.messages.message import msg
@@ -20,38 +23,51 @@ _LEAST_RATE = 1e-6
 
 
 def load_ruptures(
-    settings: Annual, town: Bounds, within_km: float, tables: ModelTables, problems: Problems
+    settings: Annual,
+    town: Bounds,
+    within_km: float,
+    tables: ModelTables,
+    problems: Problems,
+    sites: pd.DataFrame | None = None,
 ) -> RuptureSet:
-    """Every rupture within `within_km` of the town's bounds, and a few just beyond.
+    """Every rupture within `within_km` of the town and the curves' `sites`, and a few just beyond.
 
-    There is at least one, or else an `InputError`. They are counted before any is made.
+    At least one reaches the town, or else an `InputError`. They are counted before any is made.
     """
-    read = read_sources(settings, town, within_km, tables, problems)
+    reach = with_sites(town, sites)
+    read = read_sources(settings, town, within_km, tables, problems, reach)
     file = str(settings.sources) if isinstance(settings.sources, Path) else tables.file(ZONES)
-    near = [(each, count) for each in read if (count := each.count(town, within_km))]
-    if not near:
+    near = [(each, count) for each in read if (count := each.count(reach, within_km))]
+    if not any(each.count(town, within_km) for each, _ in near):
         message = msg("has no source of earthquakes within {km:g} km of the town", km=within_km)
         remedy = msg("Check that it covers the town, and gives longitudes before latitudes.")
         raise refusal(Kind.SCENARIO, message, remedy, file=file)
     _require_few(near, settings.max_ruptures, file)
-    ruptures = RuptureSet.joined([each.ruptures(town, within_km) for each, _ in near])
+    ruptures = RuptureSet.joined([each.ruptures(reach, within_km) for each, _ in near])
     if (rate := float(ruptures.annual_rate.sum())) < _LEAST_RATE:
         message = msg(
             "gives only {rate:.2g} earthquakes a year within reach of the town", rate=rate
         )
         remedy = msg("Check that it covers the town, and that its rates are by year.")
         raise refusal(Kind.IMPLAUSIBLE, message, remedy, file=file)
+    if sites is not None and settings.sites:
+        warn_of_unreached(sites, ruptures, within_km, settings.sites.path, problems)
     return ruptures
 
 
 def read_sources(
-    settings: Annual, town: Bounds, within_km: float, tables: ModelTables, problems: Problems
+    settings: Annual,
+    town: Bounds,
+    within_km: float,
+    tables: ModelTables,
+    problems: Problems,
+    reach: Bounds | None = None,
 ) -> list[SeismicSource]:
-    """The checked sources, less some that are far from the town. It makes no rupture."""
+    """The checked sources, less some far from `reach`, or else the town. It makes no rupture."""
     scaling = _areas(tables)
     with own_problems(problems) as found:
         if isinstance(path := settings.sources, Path):
-            return [*read_nrml_sources(path, settings, scaling, town, within_km, found)]
+            return [*read_nrml_sources(path, settings, scaling, reach or town, within_km, found)]
         return [*read_zones(settings, scaling, town, tables, found)]
 
 

@@ -19,7 +19,7 @@ from zilzal.messages.problems import Problems
 from zilzal.study.annual import Annual
 
 ZONES = "algeria_zones"
-_FARTHEST_KM = 100
+_FARTHEST_KM = 20
 """A choice: further from every zone, a town's risk is that of earthquakes which the zones omit."""
 _SEAM_DEGREES = 0.02
 """Neighbouring zones may leave a sliver this wide between them."""
