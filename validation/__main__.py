@@ -42,7 +42,7 @@ def main() -> None:
     if needs_data and not Path(data or "", "hindcasts").is_dir():
         parser.error("ZILZAL_DATA must hold hindcasts/: see docs/science/validation.md")
     if data and arguments.annual:
-        _write("docs/science/annual.md", annual_algeria.sections(data))
+        _write("docs/science/annual-algeria.md", annual_algeria.sections(data))
         return
     if data and arguments.algeria:
         _algeria_alone(Algeria(data), arguments.refit)
@@ -56,7 +56,7 @@ def main() -> None:
         _write("README.md", {"trust-headline": blocks.pop("trust-headline")})
         _write("docs/science/validation.md", blocks | boumerdes_shaking.sections(data))
         _write("docs/tasks/inspections.md", inspections.sections(data))
-        _write("docs/science/annual.md", annual_algeria.sections(data))
+        _write("docs/science/annual-algeria.md", annual_algeria.sections(data))
     else:
         print("The hindcasts are not run: make validate ZILZAL_DATA=folder")
     _write("docs/science/papers.md", paper_blida.sections() | paper_surveys.sections())

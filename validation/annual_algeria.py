@@ -11,6 +11,8 @@ import pandas as pd
 import shapely
 
 import zilzal
+from validation.hindcasts.algeria import Replay
+from validation.hindcasts.model import Model
 from validation.page import markdown
 from validation.private import (
     Event,
@@ -28,22 +30,31 @@ RETURN_YEARS = 475
 ROCK_VS30 = 800
 _COUNTRY = Region(lon=3, lat=28, km=2000)
 _ANNUAL = {"sources": "algeria", "events": 0}
+_HISTORY = "hindcasts/algerian_events.csv"
+_EXPO_CAT_YEARS = 1973, 2007
+_LARGE_MW = 6.5
 _SITES_AT_ONCE = 1000
 """The most that a study may list."""
-_TOWNS = ("Alger-Centre", "Blida", "Chlef", "Oran", "Constantine")
+_SEPARATE_G = {"Alger-Centre": 0.25, "Blida": 0.25, "Chlef": 0.18, "Oran": 0.11}
+"""The 475-year PGA on rock that a separate program gave when the zones were made."""
 
 
 def sections(data: Path) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        study = _national_study(Path(folder))
+        study = national_study(Path(folder))
         places = pd.read_csv(study["buildings"]["path"])
-        return {
-            "annual-history": _beside_history(zilzal.assess(study), data),
-            "annual-code-zones": _beside_code(_with_hazard(places, study)),
-        }
+        deaths = zilzal.assess(study).annual()["annual_deaths"].iloc[0]
+        places = with_hazard(places, study)
+    events = pd.read_csv(data / _HISTORY)
+    large = events[events["mw"] >= _LARGE_MW].to_dict("records")
+    return {
+        "annual-history": beside_history(deaths, events, sum(map(_deaths_today, large))),
+        "annual-code-zones": beside_code(places),
+        "annual-towns": _towns(places),
+    }
 
 
-def _national_study(folder: Path) -> dict[str, Any]:
+def national_study(folder: Path) -> dict[str, Any]:
     """The study of `zilzal quake`, with every commune, and the zones for its earthquake."""
     study = tomllib.loads(write_quake_study(folder, Event(6, 3, 36.5)).read_text("utf-8"))
     for name, text in data_files(_COUNTRY, YEAR).items():
@@ -52,16 +63,28 @@ def _national_study(folder: Path) -> dict[str, Any]:
     return study | {"annual": _ANNUAL}
 
 
-def _beside_history(found: zilzal.Results, data: Path) -> str:
-    events = pd.read_csv(data / "hindcasts/algerian_events.csv")
+def _deaths_today(event: dict[Any, Any]) -> float:
+    """Of a past earthquake, on the same day and hour of `YEAR`."""
+    today = event | {"local_time": f"{YEAR}{event['local_time'][4:]}"}
+    return float(Replay(today, has_uncertainty=False).predicted(Model("macroseismic"))["deaths"])
+
+
+def beside_history(deaths: float, events: pd.DataFrame, replayed_deaths: float) -> str:
+    """The zones' `deaths` a year, beside the tolls, and the model's for the large `events`."""
     years, tables = events["local_time"].str[:4].astype(int), ModelTables()
     growth = [growth_since_2008(YEAR, tables) / growth_since_2008(year, tables) for year in years]
     span, dates = years.max() - years.min() + 1, f"{years.min()} to {years.max()}"
-    deaths = found.annual()["annual_deaths"].iloc[0]
+    first, last = _EXPO_CAT_YEARS
     history = {
+        f"Recorded, {first} to {last}": (
+            events.loc[years.between(first, last), "deaths"].sum() / (last - first + 1)
+        ),
         f"Recorded, {dates}": events["deaths"].sum() / span,
         f"The same tolls, each scaled to the country's people in {YEAR}": (
             events["deaths"] @ growth / span
+        ),
+        f"Those of Mw {_LARGE_MW} or more alone, as Zilzal replays them in {YEAR}": (
+            replayed_deaths / span
         ),
     }
     rows = [[name, f"{rate:.0f}", f"{deaths / rate:.2f}"] for name, rate in history.items()]
@@ -74,7 +97,7 @@ def _in_zones(places: pd.DataFrame) -> pd.DataFrame:
     return places[shapely.contains_xy(zones, places["lon"], places["lat"])]
 
 
-def _with_hazard(places: pd.DataFrame, study: dict[str, Any]) -> pd.DataFrame:
+def with_hazard(places: pd.DataFrame, study: dict[str, Any]) -> pd.DataFrame:
     """With each commune's code `zone`, and its `pga_g`, which is null outside the source zones."""
     sites = _in_zones(places)[["lon", "lat"]].sort_values("lon").assign(vs30=ROCK_VS30)
     alone = {key: study[key] for key in ("format", "name", "site", "damage")}
@@ -96,17 +119,25 @@ def level_at(curve: pd.DataFrame, years: float = RETURN_YEARS) -> float:
     return float(np.exp(np.interp(-np.log(years), rates, levels, np.nan, np.nan)))
 
 
-def _beside_code(places: pd.DataFrame) -> str:
-    code_g = ModelTables().rows("code_zones", code="rpa2024").set_index("zone")["a_g"]
+def _code_g() -> pd.Series:
+    return ModelTables().rows("code_zones", code="rpa2024").set_index("zone")["a_g"]
+
+
+def beside_code(places: pd.DataFrame) -> str:
     rows = []
-    for zone, a_g in code_g.items():
+    for zone, a_g in _code_g().items():
         pga_g = places.loc[places["zone"] == zone, "pga_g"]
         low, median, high = pga_g.quantile([0.1, 0.5, 0.9])
         model = [f"{median:.2f}", f"{low:.2f} to {high:.2f}", f"{median / a_g:.2f}"]
-        rows.append([f"Zone {zone}", f"{pga_g.count()} of {len(pga_g)}", f"{a_g:.2f}", *model])
-    for town in _TOWNS:
-        ((zone, pga),) = places.loc[places["name"] == town, ["zone", "pga_g"]].to_numpy()
-        ratio = f"{pga / code_g[zone]:.2f}"
-        rows.append([f"{town} ({zone})", "", f"{code_g[zone]:.2f}", f"{pga:.2f}", "", ratio])
-    headings = ["RPA 2024", "Communes in the source zones", "Code (g)", "Median (g)"]
+        rows.append([zone, f"{pga_g.count()} of {len(pga_g)}", f"{a_g:.2f}", *model])
+    headings = ["Zone", "Communes in the source zones", "Code (g)", "Median (g)"]
     return markdown([*headings, "Eight in ten (g)", "Median over code"], rows)
+
+
+def _towns(places: pd.DataFrame) -> str:
+    code_g, rows = _code_g(), []
+    for town, separate_g in _SEPARATE_G.items():
+        ((zone, pga_g),) = places.loc[places["name"] == town, ["zone", "pga_g"]].to_numpy()
+        figures = (pga_g, separate_g, code_g[zone], pga_g / code_g[zone])
+        rows.append([f"{town}, zone {zone}", *(f"{each:.2f}" for each in figures)])
+    return markdown(["", "Zilzal (g)", "Separate program (g)", "Code (g)", "Over code"], rows)
