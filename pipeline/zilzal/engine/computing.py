@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from zilzal.base.arrays import Grid, records
+from zilzal.engine.annual.assembly import store_avoided
 from zilzal.engine.annual.computing import compute_year
 from zilzal.engine.annual.loading import PendingYear
 from zilzal.engine.executors import Workers, workers
@@ -22,7 +23,6 @@ from zilzal.risk import retrofit_ranking
 from zilzal.risk.chunk import ChunkResult, assess, examine
 from zilzal.risk.exposure import FindingsLog
 from zilzal.risk.grids import region_of, shaking_grids
-from zilzal.risk.retrofits import AVOIDED
 from zilzal.risk.stock.census import stock_table
 from zilzal.risk.totals import Totals
 
@@ -85,15 +85,13 @@ def _store_scenario(
     scenario, job, hazard = item.scenario, item.job, item.job.hazard
     totals, log = Totals(job, scenario), FindingsLog(scenario.id, job)
     rankings = [retrofit_ranking.Priorities(job, retrofit, scenario) for retrofit in job.retrofits]
-    # The annual order may fund any treated row, and changes without the scenario.
-    avoided: list[list[pd.DataFrame]] = [[] for _ in rankings]
     for number, result in enumerate(results):
         write_arrow(entry.chunk(number), result.buildings)
         totals.add(result)
         log.add(result.findings)
-        for ranking, rows, benefits in zip(rankings, avoided, result.benefits, strict=True):
+        for ranking, benefits in zip(rankings, result.benefits, strict=True):
             ranking.add(benefits)
-            rows.append(benefits.buildings[["position", *AVOIDED]])
+        store_avoided(entry, number, job.retrofits, result.benefits)
     problems = log.finish()
 
     tables = totals.tables()
@@ -117,7 +115,6 @@ def _store_scenario(
     }
     retrofits = [each.tables(problems) for each in rankings] or [retrofit_ranking.empty_tables()]
     entry.put(result=fields, retrofits=retrofits, spans=log.spans, tables=item.tables.used)
-    entry.put(avoided=avoided)
     return problems
 
 

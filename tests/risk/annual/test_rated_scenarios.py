@@ -186,3 +186,9 @@ def test_a_large_town_has_a_curve_for_each_geounit_or_at_the_given_sites(tmp_pat
     (tmp_path / "sites.csv").write_text("lon,lat,vs30\n3,36.5,\n")
     with pytest.raises(InputError, match="each with `lon`, `lat` and `vs30`"):
         results_of(tmp_path, **given)
+
+
+def test_a_shakemap_with_no_uncertainty_says_that_its_medians_stand_in(tmp_path):
+    scenario = {"id": "s", "annual_rate": RATE, **write_shakemap(tmp_path)}
+    said = results_of(tmp_path, "fragility", scenarios=[scenario]).problems["message"].astype(str)
+    assert said.str.contains("uncertainty is missing").sum() == 1

@@ -108,7 +108,6 @@ class _Loader:
         sampled = study.ground_motion.model_copy(update={"fields": 1})
         jobs = []
         for scenario in study.rated_scenarios:
-            # Each scenario tells of its own warnings.
             own = Problems()
             hazard = load_hazard(
                 scenario,
@@ -121,6 +120,9 @@ class _Loader:
                 calibrated=study.is_calibrated,
             )
             own.stop_on_error()
+            # A scenario tells of its own warnings, but reads no uncertainty unless it has fields.
+            if scenario.shakemap:
+                self.problems.add(*(each for each in own if each.severity == "warning"))
             jobs.append(self._job(hazard)[0])
         return RatedJob(
             self.settings,

@@ -1,7 +1,7 @@
 """What each retrofit is worth over the buildings' life, and the order in which to pay for it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -44,11 +44,11 @@ def appraised(table: pd.DataFrame, settings: Annual) -> pd.DataFrame:
 
 
 def in_scenario(
-    annual: Tables, scenario: str, own: Tables, avoided: Sequence[pd.DataFrame]
+    annual: Tables, scenario: str, own: Tables, avoided: Callable[[int], pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
     """A retrofit's annual tables, with what it avoids in one scenario.
 
-    `avoided` is that of each treated row of each chunk, with its `position`.
+    `avoided` gives that of each treated row of a chunk, with its `position`.
     """
     tables = {}
     for name, key in _KEYS.items():
@@ -59,7 +59,7 @@ def in_scenario(
         tables[name] = (table.sort_values("rank") if key else table)[annual[name].columns]
     funded = annual["buildings"].assign(scenario=scenario)
     for chunk, rows in funded.groupby("chunk"):
-        whole = avoided[int(str(chunk))].set_index("position").reindex(rows["position"])
+        whole = avoided(chunk).set_index("position").reindex(rows["position"])
         share = rows[["share"]].to_numpy()
         funded.loc[rows.index, list(AVOIDED)] = whole[list(AVOIDED)].to_numpy() * share
     return tables | {"buildings": funded.drop(columns=PLACE_IN_INVENTORY)}

@@ -111,4 +111,5 @@ def _share_of_fields(hazard: StoredFields, sites: Sites, measure: str, levels: F
         for branch, _, motion in shaking.motions():
             shares += routes[branch].branch.weight * (motion[measure][:, None] >= levels)
         shares[~shaking.covered] = np.nan
-    return shares / max(hazard.fields, 1)
+    shares /= max(hazard.fields, 1)
+    return shares
