@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from helpers.annual_towns import THRUST, buildings, results_of
 from helpers.inner_results import buildings_of
-from helpers.source_models import incremental, model, point
+from helpers.source_models import incremental, point, source_model
 from zilzal.damage.outcomes import as_states
 from zilzal.risk.annual import event_set
 from zilzal.risk.annual.event_losses import given_residual
@@ -18,7 +18,7 @@ FAR = point("3.3 36.6", incremental(7.25, 0.004), id="far").replace("Spring", "R
 
 def of_sources(folder, sources, method="fragility", events=400, **settings):
     folder.mkdir(exist_ok=True)
-    (folder / "own.xml").write_text(model(*sources))
+    (folder / "own.xml").write_text(source_model(*sources))
     annual = {"sources": "own.xml", "events": events}
     return results_of(folder, method, annual=annual, **settings).annual
 
@@ -123,12 +123,13 @@ def test_each_source_has_its_share_of_the_integral_and_a_rupture_to_plan_on(tmp_
     both = of_sources(tmp_path / "both", [NEAR, FAR], "macroseismic", events=1000)
     far = of_sources(tmp_path / "far", [FAR], "macroseismic", events=0)
     assert far.return_periods.empty
-    (row,) = both.earthquakes[both.earthquakes["source"].str.contains("Ridge")].itertuples()
+    rows = both.earthquakes[both.earthquakes["source"].str.contains("Ridge")]
+    row = rows.iloc[0]
     exact = 100 * far.summary["annual_loss"] / both.summary["annual_loss"]
-    assert row.loss_share_pct == pytest.approx(exact, rel=0.15)
-    assert row.annual_rate == pytest.approx(0.004)
+    assert rows["loss_share_pct"].sum() == pytest.approx(exact, rel=0.15)
+    assert rows["annual_rate"].sum() == pytest.approx(0.004)
     assert both.earthquakes["deaths_share_pct"].is_monotonic_decreasing
-    rupture = {name: getattr(row, name) for name in ("magnitude", "strike", "dip", "rake")}
+    rupture = {name: row[name] for name in ("magnitude", "strike", "dip", "rake")}
     rupture["hypocentre"] = [row.lon, row.lat, row.depth_km]
     planned = results_of(tmp_path, "macroseismic", scenarios=[{"id": "q", "rupture": rupture}])
     loss = planned.scenarios[0].summary["loss"]
