@@ -156,15 +156,17 @@ class Terminal:
 
     def _annual(self, annual: Mapping[str, Any]) -> None:
         """The average year, and beside it what one earthquake reaches in each return period."""
-        from zilzal.publish.presentation.annual.chances import one_year_in
+        from zilzal.publish.presentation.annual.chances import (
+            bad_year_text,
+            brackets_meaning,
+            one_year_in,
+        )
         from zilzal.publish.presentation.labels import column_label
         from zilzal.publish.presentation.language import Language
         from zilzal.publish.presentation.ranges import value_text
 
         language = Language(self.lang)
-        bad_years = {
-            (r["return_period_years"], r["figure"]): r["value"] for r in annual["return_periods"]
-        }
+        bad_years = {(r["return_period_years"], r["figure"]): r for r in annual["return_periods"]}
         periods = sorted({years for years, _ in bad_years})
         header = [language.text("Annual risk"), language.text("An average year")]
         header += [one_year_in(years, language) for years in periods]
@@ -175,14 +177,13 @@ class Terminal:
             [
                 column_label(figure, language),
                 value_text(annual.get(column), column, language),
-                *(
-                    value_text(bad_years.get((years, figure)), figure, language)
-                    for years in periods
-                ),
+                *(bad_year_text(bad_years[years, figure], language) for years in periods),
             ]
             for figure, column in figures.items()
         ]
         self.table(header, rows)
+        if any(row["value_low"] != row["value_high"] for row in bad_years.values()):
+            self.write(brackets_meaning(language))
         if annual["caveat"]:
             self.write(annual["caveat"], style="bold")
 

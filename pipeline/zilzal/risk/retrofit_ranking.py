@@ -134,7 +134,10 @@ def empty_tables() -> dict[str, pd.DataFrame]:
         "totals": {},
         "geounits": {"geounit": "str"},
         "typologies": {"typology": "str"},
-        "buildings": {"id": "str", "geounit": "str", "lon": float, "lat": float},
+        "buildings": {
+            **dict.fromkeys(("id", "building_name", "geounit"), "str"),
+            **dict.fromkeys(("lon", "lat"), float),
+        },
     }
     tables = {}
     for name, key in keys.items():

@@ -178,7 +178,9 @@ def benefits_of(
     by_typology.add(parts.typology, columns)
 
     listed = np.unique(parts.row) if retrofit.budget else np.arange(0)
-    buildings = rows[["id", "geounit", "lon", "lat"]].take(listed).reset_index(drop=True)
+    buildings = rows.reindex(columns=["id", "_name", "geounit", "lon", "lat"]).take(listed)
+    buildings = buildings.astype({"_name": "str"}).rename(columns={"_name": "building_name"})
+    buildings = buildings.reset_index(drop=True)
     by_row = {name: parts.add_by_row(values, len(rows))[listed] for name, values in columns.items()}
     buildings = buildings.assign(**by_row, position=listed)
     return Benefits(by_unit, by_typology, buildings, _values_met(exposure, retrofit))

@@ -46,7 +46,8 @@ def sheet_names(results):
 @pytest.fixture(scope="module")
 def no_scenario(tmp_path_factory):
     folder = tmp_path_factory.mktemp("annual")
-    return compute(write_town(folder, scenarios=INDICATIVE + RETROFIT), folder / "cache")
+    table = inventory().assign(name=lambda rows: "School " + rows["id"].str[1:])
+    return compute(write_town(folder, table, scenarios=INDICATIVE + RETROFIT), folder / "cache")
 
 
 def test_a_rate_reads_as_odds_and_never_as_none():
@@ -78,6 +79,8 @@ def test_a_study_with_no_scenario_has_its_questions_answered(no_scenario, tmp_pa
     for words in (f"one life for every {cost}", "last 30 years", "at 4% a year", "about nine"):
         assert words in text
     assert "Tie the walls, within the budget" in text
+    first = no_scenario.retrofits.buildings.iloc[0]
+    assert f"Building to begin with: School {first['id'][1:]} ({first['id']})." in text
     assert "alert" not in text
 
 

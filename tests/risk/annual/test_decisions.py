@@ -56,6 +56,17 @@ def test_one_budget_is_spent_in_the_annual_order(tmp_path, monkeypatch, lacking,
     assert ranked.sort_values(order, ascending=rising)["rank"].tolist() == [1, 2, 3]
 
 
+@pytest.mark.parametrize("heading", ["name", "NOM", "الاسم"])
+def test_the_buildings_within_the_budget_have_their_names(tmp_path, heading):
+    table = buildings().assign(**{heading: lambda rows: ("School " + rows["id"])[1:]})
+    works = [WORKS | {"budget": 1e9}]
+    found = results_of(tmp_path, table=table, scenarios=SCENARIOS[:1], retrofits=works)
+    names = found.retrofits.buildings.set_index("id")["building_name"]
+    assert names.dropna().to_dict() == {each: f"School {each}" for each in ("b2", "b4", "b6")}
+    assert names.isna()["b0"]
+    assert heading in found.annual.building_schema.names
+
+
 def test_works_with_no_cost_have_no_ratio(tmp_path):
     works = [{"id": "r", "replace": WORKS["replace"]}]
     totals = results_of(tmp_path, scenarios=SCENARIOS, retrofits=works).retrofits.totals

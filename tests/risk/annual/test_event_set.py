@@ -38,7 +38,9 @@ def by_period(annual, figure):
     ("method", "settings"),
     [
         ("capacity", {}),
+        ("capacity", {"ground_motion": {"seed": 7}}),
         ("macroseismic", {}),
+        ("macroseismic", {"ground_motion": {"seed": 8}}),
         ("urm", {}),
         ("capacity", {"calibrated": False}),
         ("fragility", {"damage": {"variability_in_curves": "within"}}),
@@ -131,7 +133,7 @@ def test_each_source_has_its_share_of_the_integral_and_a_rupture_to_plan_on(tmp_
     assert both.earthquakes["deaths_share_pct"].is_monotonic_decreasing
     rupture = {name: row[name] for name in ("magnitude", "strike", "dip", "rake")}
     rupture["hypocentre"] = [row.lon, row.lat, row.depth_km]
-    planned = results_of(tmp_path, "macroseismic", scenarios=[{"id": "q", "rupture": rupture}])
+    planned = results_of(tmp_path, "macroseismic", scenarios=[QUAKE | {"rupture": rupture}])
     loss = planned.scenarios[0].summary["loss"]
     assert 0.004 * loss == pytest.approx(far.summary["annual_loss"], rel=0.5)
 

@@ -26,8 +26,11 @@ AMOUNTS = ("area_m2", *PEOPLE, "dwellings", "value")
 """Totals of a row, which are divided when it is."""
 LABELS = ("id", "geounit", "typology")
 POSITIONS = ("x", "y", "lon", "lat", "wkt")
-ROLES = (*LABELS, *POSITIONS, *RANGES, "material")
+DESCRIPTIONS = ("material", "name")
+"""Texts whose columns also pass through to the results, as they stand."""
+ROLES = (*LABELS, *POSITIONS, *RANGES, *DESCRIPTIONS)
 """A column with one of these names is taken for that role."""
+_OTHER_NAMES = ("nom", "الاسم")
 
 
 def check_building_roles(
@@ -79,9 +82,9 @@ class Attributes:
         found = Problems()
         claimed = {fold(name) for name in first.roles.values()}
         self.columns: dict[str, str] = {}
-        for role in (*labels, *RANGES, "material"):
+        for role in (*labels, *RANGES, *DESCRIPTIONS):
             with found.collecting():
-                column = first.column(role)
+                column = first.column(role, *(_OTHER_NAMES if role == "name" else ()))
                 # A column that the study gives one role does not take another by its name.
                 if column and (role in first.roles or fold(column) not in claimed):
                     self.columns[role] = column
@@ -91,7 +94,7 @@ class Attributes:
         if found.failed:
             raise InputError(found)
         self._selected_on = {name: first.find(name) for name in selected_on}
-        shown = ("material", "height_m")
+        shown = (*DESCRIPTIONS, "height_m")
         used = {*consumed, *(name for role, name in self.columns.items() if role not in shown)}
         self._others = [name for name in first.frame if name not in used]
         read = {*self.columns.values(), *self._selected_on.values()}

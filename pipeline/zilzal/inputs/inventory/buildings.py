@@ -16,7 +16,13 @@ from zilzal.files.tables.table import Table
 from zilzal.files.vectors.geometry import ground_area_m2, is_polygonal
 from zilzal.files.vectors.locator import Hint, Locator, Places, no_hint
 from zilzal.files.vectors.outlines import drawn_outlines
-from zilzal.inputs.inventory.attributes import AMOUNTS, LABELS, Attributes, check_building_roles
+from zilzal.inputs.inventory.attributes import (
+    AMOUNTS,
+    DESCRIPTIONS,
+    LABELS,
+    Attributes,
+    check_building_roles,
+)
 from zilzal.inputs.inventory.columns.column_checks import SURVEY_ONLY, ColumnChecks
 from zilzal.inputs.inventory.columns.quantities import PEOPLE
 from zilzal.inputs.inventory.columns.wide_tables import ClassCounts
@@ -85,10 +91,8 @@ def read_buildings(
         _report_blanks(frame, str(settings.path), problems)
         if "geometry" in frame:
             frame["geometry"] = _with_points(frame)
-        if "material" in frame:
-            frame["_material"] = frame["material"]
-        working = [name for name in frame if name.startswith("=") or name in ("_unit", "material")]
-        frame = frame.drop(columns=working)
+        working = [name for name in frame if name.startswith("=") or name == "_unit"]
+        frame = frame.drop(columns=working).rename(columns={r: f"_{r}" for r in DESCRIPTIONS})
         for start in range(0, len(frame), rows):
             yield frame.iloc[start : start + rows]
 

@@ -2,9 +2,9 @@
 
 from zilzal.base.arrays import records
 from zilzal.publish.presentation.annual.basis import accuracy, too_low
-from zilzal.publish.presentation.annual.chances import one_year_in
+from zilzal.publish.presentation.annual.chances import bad_year_text, brackets_meaning, one_year_in
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import known, value_text
+from zilzal.publish.presentation.ranges import value_text
 from zilzal.publish.presentation.themes import Look
 from zilzal.results.annual import AnnualResult
 from zilzal.results.figures import ANNUAL, columns_in
@@ -26,13 +26,8 @@ def bad_year_lines(annual: AnnualResult, look: Look) -> list[list[str]]:
     periods = sorted(set(table["return_period_years"]))
     cells: dict[str, dict[float, str]] = {}
     for row in records(table):
-        figure = row["figure"]
-        best, low, high = (
-            value_text(row[f"value{end}"], figure, language) for end in ("", "_low", "_high")
-        )
-        if known(row["value_low"]) and known(row["value_high"]) and low != high:
-            best += f" ({language.text('{low} to {high}', low=low, high=high)})"
-        cells.setdefault(figure, {})[row["return_period_years"]] = language.directed(best)
+        text = language.directed(bad_year_text(row, language))
+        cells.setdefault(row["figure"], {})[row["return_period_years"]] = text
     headings = [one_year_in(years, language) for years in periods]
     lines = [
         [look.label(figure), *(by_period.get(years, language.text("n/a")) for years in periods)]
@@ -53,12 +48,9 @@ def average_year_meaning(language: Language) -> str:
 def annual_remarks(annual: AnnualResult, language: Language) -> list[str]:
     """How to read the figures, and what they leave out."""
     sampled = (annual.return_periods["value_low"] < annual.return_periods["value_high"]).any()
-    brackets = language.text(
-        "The brackets give the error of sampling alone. That of the models is far larger."
-    )
     return [
         average_year_meaning(language),
         accuracy(language),
-        *([brackets] if sampled else []),
+        *([brackets_meaning(language)] if sampled else []),
         *too_low(annual, language),
     ]

@@ -58,6 +58,7 @@ _BY_STATE = {
 _COLUMNS = {
     "id": N_("Identifier"),
     "name": N_("Name"),
+    "building_name": N_("Name of the building"),
     "residents_intensity_unknown": N_("Residents at an unknown intensity"),
     "name_en": N_("Name in English"),
     "name_fr": N_("Name in French"),

@@ -204,5 +204,5 @@ def _budget(subject: Subject, rows: list[Row]) -> Iterator[Block]:
     more = [subject.shortened(LISTED)] if len(rows) > LISTED else []
     yield lead(summary, *more)
     rows = rows[:LISTED]
-    ids = Column(subject.label("id"), [str(row["id"]) for row in rows], prose=True)
-    yield table([ids, subject.geounits(rows), *_benefits(subject, rows)])
+    places = [subject.geounits(rows)] if subject.is_divided else []
+    yield table([subject.buildings(rows), *places, *_benefits(subject, rows)])

@@ -139,6 +139,16 @@ class Subject:
         """The names of the geounits whose ids the rows hold under `key`."""
         return Column(self.label("geounit"), [self.names[row[key]] for row in rows], prose=True)
 
+    def buildings(self, rows: Sequence[Row]) -> Column:
+        """The rows' ids, each after its building's name if it has one."""
+        names = [
+            f"{shorten(name, LONGEST_NAME)} ({row['id']})"
+            if isinstance(name := row["building_name"], str)
+            else str(row["id"])
+            for row in rows
+        ]
+        return Column(self.language.text("Building"), names, prose=True)
+
     def typologies(self, rows: Sequence[Row]) -> Column:
         """The rows' typologies, each with its plain name."""
         codes = [typology_name(row["typology"], self.language) for row in rows]

@@ -3,7 +3,7 @@
 import math
 
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import figure_text, known, significant_text
+from zilzal.publish.presentation.ranges import Row, figure_text, known, significant_text
 
 
 def one_in(rate: float | None, language: Language) -> str:
@@ -20,3 +20,19 @@ def chance_within(years: float, return_period_years: float) -> float:
 
 def one_year_in(return_period_years: float, language: Language) -> str:
     return language.text("One year in {years}", years=language.number(return_period_years, None))
+
+
+def bad_year_text(row: Row, language: Language) -> str:
+    """A row of `return_periods`, with its sampling error where that shows in two digits."""
+    best, low, high = (
+        figure_text(row.get(name), language) for name in ("value", "value_low", "value_high")
+    )
+    if not known(row.get("value_low")) or low == high:
+        return best
+    return f"{best} ({language.text('{low} to {high}', low=low, high=high)})"
+
+
+def brackets_meaning(language: Language) -> str:
+    return language.text(
+        "The brackets give the error of sampling alone. That of the models is far larger."
+    )

@@ -10,12 +10,16 @@ from zilzal.publish.charts.bad_years import bad_year_figures, bad_years_chart
 from zilzal.publish.charts.hazard_curves import has_hazard_curves, hazard_chart
 from zilzal.publish.maps.annual_map import annual_map
 from zilzal.publish.presentation.annual.basis import accuracy, basis_name, basis_notes, too_low
-from zilzal.publish.presentation.annual.chances import chance_within, one_in, one_year_in
+from zilzal.publish.presentation.annual.chances import (
+    bad_year_text,
+    chance_within,
+    one_in,
+    one_year_in,
+)
 from zilzal.publish.presentation.caveats import doubts
 from zilzal.publish.presentation.inventory_notes import unassessed_note
 from zilzal.publish.presentation.ranges import (
     Row,
-    figure_text,
     known,
     share_text,
     significant_text,
@@ -132,22 +136,11 @@ def _bad_years(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         Column(within, [share_text(100 * chance_within(life, p), language) for p in periods]),
     ]
     for name in (name for name in _FIGURES if name in figures):
-        cells = [_sampled(subject, rows.get((period, name), {})) for period in periods]
+        cells = [bad_year_text(rows.get((period, name), {}), language) for period in periods]
         columns.append(Column(subject.label(name), cells))
     yield table(columns)
     draw = partial(bad_years_chart, annual=annual, currency=subject.look.currency)
     yield picture(draw, min(65 + 24 * len(periods), 300), title)
-
-
-def _sampled(subject: Subject, row: Row) -> str:
-    """With its sampling error, where that shows in two digits."""
-    language = subject.language
-    best, low, high = (
-        figure_text(row.get(name), language) for name in ("value", "value_low", "value_high")
-    )
-    if not known(row.get("value")) or low == high:
-        return best
-    return f"{best} ({language.text('{low} to {high}', low=low, high=high)})"
 
 
 def _earthquakes(subject: Subject, annual: AnnualResult) -> Iterator[Block]:

@@ -50,7 +50,8 @@ def what_pays(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         if len(funded := subject.mapped.retrofit_rows(tables.buildings, retrofit.id)):
             part = _within_budget(funded, annual.settings)
             named.append((name := language.text("{name}, within the budget", name=name), part))
-            said.append([f"{name}.", *_verdict(subject, part)])
+            first = _to_begin_with(subject, subject.buildings(first_ranked(funded, 1, "rank")))
+            said.append([f"{name}.", *_verdict(subject, part), first])
     names, rows = zip(*named, strict=True)
     works = Column(subject.label("retrofit"), names, prose=True)
     yield table([works, *subject.figures(rows, ["buildings", *WORTH])])
@@ -96,14 +97,17 @@ def _verdict(subject: Subject, row: Row) -> Iterator[str]:
 
 def _first(subject: Subject, retrofit_id: str) -> Iterator[str]:
     """The typology and the geounit that come first, where there is a choice."""
-    language, tables = subject.language, subject.results.retrofits
+    tables = subject.results.retrofits
     for rows, named in (
         (tables.typologies, subject.typologies),
         (tables.geounits, subject.geounits),
     ):
         rows = subject.mapped.retrofit_rows(rows, retrofit_id)
         if len(best := first_ranked(rows, 2, "rank")) > 1:
-            column = named(best)
-            yield language.text(
-                "{kind} to begin with: {name}.", kind=column.heading, name=column.cells[0]
-            )
+            yield _to_begin_with(subject, named(best))
+
+
+def _to_begin_with(subject: Subject, ranking: Column) -> str:
+    return subject.language.text(
+        "{kind} to begin with: {name}.", kind=ranking.heading, name=ranking.cells[0]
+    )
