@@ -1,6 +1,7 @@
 """Annual risk in the data files, the terminal, the library and `compare`."""
 
 import json
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -105,6 +106,8 @@ def test_the_terminal_prints_the_year_with_no_scenario(indicative, capsys):
     assert CAVEAT in shown
     deaths = next(line for line in shown.splitlines() if line.lstrip().startswith("Deaths"))
     assert float(deaths.split()[1]) == pytest.approx(summary["annual"]["annual_deaths"], rel=0.05)
+    assert re.search(r"Repair cost .*\(.+ to .+\)", shown)
+    assert "The brackets give the error of sampling alone" in shown
 
 
 def test_the_library_gives_the_same_from_memory_and_from_the_folder(out):

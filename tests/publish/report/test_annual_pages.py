@@ -116,3 +116,23 @@ def test_with_no_people_and_no_polygons_the_works_follow_their_ratio(tmp_path):
     assert "Deaths not available" in text
     assert "Ranked by the benefit-cost ratio" in text
     assert "count only the study's scenarios" in text
+
+
+@pytest.mark.slow
+def test_schools_are_listed_by_name_and_have_no_map_of_residents(tmp_path):
+    schools = inventory().drop(columns="value").assign(residents=0, occupants_day=90)
+    schools["name"] = "School " + schools["id"].str[1:]
+    rated = f"{RUPTURE}annual_rate = 0.002\n{RETROFIT}"
+    results = compute(write_town(tmp_path, schools, scenarios=rated), tmp_path / "cache")
+    names = sheet_names(results)
+    assert "annual_deaths" in names
+    assert not {"annual_homeless", "population"} & names
+    text = " ".join(page_texts(written(results, tmp_path)))
+    funded = results.retrofits.buildings
+    assert 2 < len(funded) <= 25
+    for row in funded.itertuples():
+        assert f"{row.rank} School {row.id[1:]} ({row.id})" in text
+    assert "cannot be told without the buildings' value" in text
+    text = drawn(results, "annual_retrofit_tie", tmp_path).text
+    assert "with its rank" in text
+    assert all(f"No. {rank}" in text for rank in results.retrofits.geounits["rank"])

@@ -122,7 +122,7 @@ def test_the_retrofit_page_lists_the_first_buildings_in_order(town):
     queue = results.retrofits.buildings.query("scenario == 'near'").sort_values("rank")
     page = " ".join(pages).partition("Where to begin")[2].partition("What was understood")[0]
     assert len(queue) > 2
-    assert re.findall(r"\bb\d+\b", page) == list(queue["id"][:10])
+    assert re.findall(r"\bb\d+\b", page) == list(queue["id"][:25])
     assert "Ranked by deaths avoided for each million spent" in page
 
 

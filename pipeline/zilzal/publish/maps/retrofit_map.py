@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from zilzal.messages.message import N_
 from zilzal.publish.drawing.canvas import Canvas, Marker
 from zilzal.publish.maps.area_layers import colour_classes
 from zilzal.publish.maps.base.background import draw_ways
+from zilzal.publish.maps.base.frame import Frame
 from zilzal.publish.maps.base.layout import Layout
 from zilzal.publish.maps.base.names import name_everything
 from zilzal.publish.maps.mapped_results import MappedResults
@@ -16,7 +18,10 @@ from zilzal.publish.presentation.annual.decisions import MERITS, merit_of, terms
 from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.labels import column_label
 from zilzal.publish.presentation.ranges import known, value_text
-from zilzal.publish.presentation.themes import retrofit_theme
+from zilzal.publish.presentation.themes import FUNDED_COLOUR, retrofit_theme
+
+BUILDINGS_LISTED = 25
+"""The report lists so many of the buildings within a budget."""
 
 
 def has_retrofit_map(mapped: MappedResults, retrofit_id: str) -> bool:
@@ -53,10 +58,7 @@ def retrofit_map(canvas: Canvas, mapped: MappedResults, retrofit_id: str) -> Non
         colour_classes(frame, theme, theme.classes.index(benefits), blank)
     draw_ways(frame)
     if len(chosen) and not area.spread:
-        points = frame.distinct(area.plane.project(chosen["lon"], chosen["lat"]), 1.5)
-        size = min(3.5 if len(points) < 1000 else 2, layout.map.width / 100)
-        frame.canvas.markers(points, Marker("o", size, "#e66101", "#ffffff"))
-        frame.legend.add(Marker("o", 4, "#e66101", "#ffffff"), language.text("Within the budget"))
+        _mark_chosen(frame, chosen, layout)
     labels = [
         language.text("No. {rank}", rank=language.number(rank)) if known(rank) else ""
         for rank in ranks
@@ -67,7 +69,25 @@ def retrofit_map(canvas: Canvas, mapped: MappedResults, retrofit_id: str) -> Non
     for column in dict.fromkeys(shown):
         if known(value := whole[column]):
             sums.append((column_label(column, language), value_text(value, column, language)))
+    if len(chosen):
+        count = language.number(chosen["buildings"].sum())
+        sums.append((language.text("Buildings within the budget"), count))
     layout.finish(frame, sums)
+
+
+def _mark_chosen(frame: Frame, chosen: pd.DataFrame, layout: Layout) -> None:
+    """The buildings within the budget. A few bear their ranks, and no name covers them."""
+    language, places = frame.canvas.language, frame.area.plane.project(chosen["lon"], chosen["lat"])
+    points, few = frame.distinct(places, 1.5), len(chosen) <= BUILDINGS_LISTED
+    size = min(5 if few else 3.5 if len(points) < 1000 else 2, layout.map.width / 100)
+    frame.canvas.markers(points, Marker("o", size, FUNDED_COLOUR, "#ffffff"))
+    meaning = N_("Within the budget, with its rank") if few else N_("Within the budget")
+    frame.legend.add(Marker("o", 4, FUNDED_COLOUR, "#ffffff"), language.text(meaning))
+    if few:
+        frame.labels.reserve(points, size / 2)
+        style = layout.name_style.scaled(0.85)
+        for rank, point in zip(chosen["rank"], frame.place(places), strict=True):
+            frame.labels.beside(language.number(rank), style, point, size / 2)
 
 
 def _rows(mapped: MappedResults, retrofit_id: str) -> list[pd.DataFrame]:

@@ -32,8 +32,12 @@ from zilzal.study.shaking import NUMERALS
 
 Level = Literal["geounit", "building", "raster", "street"]
 
+FUNDED_COLOUR = "#e66101"
+"""Of the buildings within a budget."""
 _SITE_BREAKS = (180, 270, 360, 450, 600, 800)
 _FINEST_A_YEAR = 1e-6
+_OF_RESIDENTS = ("residents", "annual_homeless")
+"""Not mapped where nobody lives, as in a survey of schools."""
 _YEARLY_BREAKS = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01)
 _BLOCKED_BREAKS_PCT = (5, 20, 50, 80)
 _URM_CLASSES = {"green": N_("Green: low"), "orange": N_("Orange: medium"), "red": N_("Red: high")}
@@ -227,6 +231,8 @@ class _ThemeMaker:
         for figure in figures:
             columns = [column for column in figure.columns() if self.figures(column).size]
             if not (figure.map and columns):
+                continue
+            if figure.column in _OF_RESIDENTS and not self.figures("residents").any():
                 continue
             name, title = figure.map.id, figure.map.title
             finest = _FINEST_A_YEAR if ANNUAL in figure.shown else 0.01 if figure.is_rate else 1

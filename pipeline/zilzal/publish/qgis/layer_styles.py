@@ -11,7 +11,7 @@ from zilzal.publish.data.annual_tables import description
 from zilzal.publish.data.geopackage_layers import Layer
 from zilzal.publish.data.plan_words import FIRST_TO_CLEAR
 from zilzal.publish.presentation.labels import code_labels, severity_label
-from zilzal.publish.presentation.themes import Look, Theme
+from zilzal.publish.presentation.themes import FUNDED_COLOUR, Look, Theme
 from zilzal.publish.qgis import renderers
 from zilzal.publish.qgis.context_styles import context_style
 from zilzal.publish.qgis.markup import document, field, node, options, style_row
@@ -72,7 +72,9 @@ class LayerStyles:
             case "problems":
                 drawing = [renderers.rule_renderer(list(self._problems()))]
             case "retrofit_buildings":
-                drawing = [renderers.single_renderer(marker(_PRIORITY, _WHITE, 2.6, "diamond"))]
+                drawing = [renderers.single_renderer(marker(FUNDED_COLOUR, _WHITE, 2.6, "diamond"))]
+                named = f"{field('rank')} || '. ' || {field('building_name')}"
+                drawing.append(renderers.labelling(named, over_point=True, size=8))
             case "streets":
                 drawing = self.streets()
             case "population":

@@ -1,6 +1,7 @@
 """The items of a QGIS print layout. Lengths are in millimetres from the page's top left."""
 
 import base64
+import textwrap
 from collections.abc import Mapping, Sequence
 from uuid import NAMESPACE_OID, uuid5
 from xml.etree.ElementTree import Element
@@ -23,6 +24,8 @@ _TYPES = {
     "legend": 65642,
     "scale": 65646,
 }
+_LEGEND_CHARACTERS = 42
+"""Of a title's line, in the side panel."""
 _LEFT, _RIGHT, _MIDDLE, _TOP = 1, 2, 128, 32
 _ARROW = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 40" stroke="#1a1a1a">'
@@ -201,7 +204,8 @@ def legend(box: Box, layers: Sequence[MapLayer], rtl: bool) -> Element:
 
 def _legend_entry(layer: MapLayer) -> Element:
     """QGIS does not wrap a legend, so a theme's unit goes on a line of its own."""
-    title = options({"legend/title-label": layer.name.replace(" — ", "\n")})
+    lines = (textwrap.fill(part, _LEGEND_CHARACTERS) for part in layer.name.split(" — "))
+    title = options({"legend/title-label": "\n".join(lines)})
     return node("layer-tree-layer", node("customproperties", title), id=layer.id, name=layer.name)
 
 

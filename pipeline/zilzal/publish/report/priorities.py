@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from zilzal.messages.message import N_
-from zilzal.publish.maps.retrofit_map import has_retrofit_map, retrofit_map
+from zilzal.publish.maps.retrofit_map import BUILDINGS_LISTED, has_retrofit_map, retrofit_map
 from zilzal.publish.presentation.annual.basis import basis_notes
 from zilzal.publish.presentation.annual.decisions import MERITS, merit_of
 from zilzal.publish.presentation.ranges import Row, figure_text, known, share_text, significant_text
@@ -201,8 +201,9 @@ def _budget(subject: Subject, rows: list[Row]) -> Iterator[Block]:
         count=language.number(sum(row["buildings"] for row in rows)),
         cost=figure_text(rows[-1]["cumulative_cost"], language),
     )
-    more = [subject.shortened(LISTED)] if len(rows) > LISTED else []
+    more = [subject.shortened(BUILDINGS_LISTED, "results.xlsx")] * (len(rows) > BUILDINGS_LISTED)
     yield lead(summary, *more)
-    rows = rows[:LISTED]
+    rows = rows[:BUILDINGS_LISTED]
     places = [subject.geounits(rows)] if subject.is_divided else []
-    yield table([subject.buildings(rows), *places, *_benefits(subject, rows)])
+    ranks = Column(subject.label("rank"), [language.number(row["rank"]) for row in rows])
+    yield table([ranks, subject.buildings(rows), *places, *_benefits(subject, rows)])

@@ -70,6 +70,14 @@ class Labels:
         """For a symbol at each point."""
         return self._free(np.hstack([points - radius, points + radius]))
 
+    def roomiest(self, shape: shapely.Geometry) -> Floats:
+        """The place in a shape that is furthest from its edge and from every label and symbol."""
+        left = shapely.make_valid(shape).difference(shapely.union_all(shapely.box(*self._taken.T)))
+        polygons = [part for part in shapely.get_parts(left) if part.geom_type == "Polygon"]
+        widest = max(polygons, key=lambda part: part.area, default=shape)
+        centre: Floats = shapely.get_coordinates(shapely.maximum_inscribed_circle(widest, 1))[0]
+        return centre
+
     def _take(self, boxes: Floats) -> None:
         self._taken = np.vstack([self._taken, boxes])
 

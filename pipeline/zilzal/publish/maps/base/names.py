@@ -91,8 +91,9 @@ def name_geounits(
         if index not in named and len(named) < min(_MOST_NAMED, room / 45) and inside(index):
             named.add(index)
     for index in order if few else ():
-        if index not in named:
-            beside(index)
+        if index not in named and not beside(index):
+            anchor = labels.roomiest(shapes[index])
+            labels.inside(names[index], figures[index], style, anchor, shapes[index])
 
 
 def _room(frame: Frame, style: Style) -> float:

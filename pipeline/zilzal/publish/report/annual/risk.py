@@ -93,6 +93,8 @@ def _average_year(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
             "the quiet years and the bad ones."
         )
     ]
+    if known(summary.get("annual_deaths")):
+        said.append(language.text("Annual deaths are the mean of night, day and commuting time."))
     if known(share := summary.get("annual_loss_pct")):
         percent = significant_text(share, language) + language.percent_sign
         text = language.text("Repairs take {share} of the buildings' value a year.", share=percent)
@@ -161,7 +163,9 @@ def _earthquakes(subject: Subject, annual: AnnualResult) -> Iterator[Block]:
         places = [whereabouts(subject.results, row["lon"], row["lat"], language) for row in rows]
         columns = [
             Column(subject.label("source"), [str(row["source"]) for row in rows], prose=True),
-            *subject.figures(rows, ["magnitude", "distance_km"]),
+            # The middle of a bin, such as 6.25, has two decimals.
+            Column(subject.label("magnitude"), [language.number(r["magnitude"], 2) for r in rows]),
+            *subject.figures(rows, ["distance_km"]),
             Column(language.text("A typical epicentre"), places, prose=True),
         ]
     odds = [one_in(row["annual_rate"], language) for row in rows]

@@ -81,10 +81,10 @@ def _verdict(subject: Subject, row: Row) -> Iterator[str]:
     if not row["buildings"]:
         yield language.text("No assessed building is concerned by these works.")
         return
-    if not known(ratio := row["benefit_cost_ratio"]):
-        yield language.text(
-            "Whether it pays cannot be told without its cost and the buildings' value."
-        )
+    if not known(row["cost"]):
+        yield language.text("Whether it pays cannot be told without its cost.")
+    elif not known(ratio := row["benefit_cost_ratio"]):
+        yield language.text("Whether it pays cannot be told without the buildings' value.")
     elif ratio <= 0:
         yield language.text("It avoids no repairs.")
     else:
