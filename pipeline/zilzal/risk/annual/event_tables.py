@@ -74,12 +74,13 @@ def _at_rate(chosen: EventSet, values: Floats, rate: float) -> tuple[float, floa
     ranked, reached = values.ravel()[order], np.cumsum(each[order])
 
     def level(often: float) -> float:
-        return float(ranked[min(reached.searchsorted(often * (1 - 1e-9)), len(ranked) - 1)])
+        place = int(reached.searchsorted(often * (1 - 1e-9)))
+        return float(ranked[min(place, len(ranked) - 1)])
 
     value = level(rate)
     if (values >= value).any(axis=2).sum() < FEWEST_EVENTS:
         return np.nan, np.nan, np.nan
-    error = _NINE_IN_TEN * _annual(chosen, 1.0 * (values >= value))[1]
+    error = _NINE_IN_TEN * _annual(chosen, (values >= value).astype(float))[1]
     return value, level(rate + error), level(rate - error)
 
 
