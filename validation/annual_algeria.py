@@ -102,7 +102,7 @@ def with_hazard(places: pd.DataFrame, study: dict[str, Any]) -> pd.DataFrame:
     sites = _in_zones(places)[["lon", "lat"]].sort_values("lon").assign(vs30=ROCK_VS30)
     alone = {key: study[key] for key in ("format", "name", "site", "damage")}
     alone["annual"] = _ANNUAL | {"sites": "sites.csv"}
-    levels = {}
+    levels: dict[Any, float] = {}
     for start in range(0, len(sites), _SITES_AT_ONCE):
         (some := sites.iloc[start : start + _SITES_AT_ONCE]).to_csv("sites.csv", index=False)
         found = zilzal.assess(alone, some.iloc[:1][["lon", "lat"]].assign(typology="C"))

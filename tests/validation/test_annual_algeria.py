@@ -30,7 +30,6 @@ def test_a_level_is_interpolated_in_log_log_and_never_extrapolated():
     assert np.isnan([annual_algeria.level_at(curve, years) for years in (10, 1e5)]).all()
 
 
-@pytest.mark.slow
 def test_communes_get_their_zone_and_their_hazard_on_rock(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = annual_algeria.national_study(tmp_path)

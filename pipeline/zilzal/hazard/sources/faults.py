@@ -72,7 +72,7 @@ class FaultSource:
     def steps(self) -> Ints:
         """Along strike and down dip."""
         sides_km = np.array([self.trace.length_km, self.seismicity.widest_km(self.dip)])
-        return np.rint(sides_km / self.step_km).astype(np.intp)
+        return np.asarray(np.rint(sides_km / self.step_km), np.intp)
 
     @cached_property
     def rupture_steps(self) -> Ints:
