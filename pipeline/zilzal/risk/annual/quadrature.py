@@ -16,7 +16,8 @@ from zilzal.hazard.shaking import Motion, Sites
 from zilzal.risk.exposure import Job
 
 _ALONE = np.linspace(-5, 5, 41)
-_TOGETHER, _APART = np.linspace(-4.5, 4.5, 19), np.linspace(-3.6, 3.6, 7)
+_TOGETHER, _APART = np.linspace(-4.5, 4.5, 19), np.linspace(-3.6, 3.6, 13)
+"""A performance point has a kink where one measure takes over from the other: both must be fine."""
 _NEGLIGIBLE = 1e-6
 
 
