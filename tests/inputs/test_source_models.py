@@ -111,6 +111,11 @@ def test_other_nrml_files_are_told_apart(tmp_path):
     assert "no `sourceModel`" in refusal_of(tmp_path, "<nrml><exposureModel/></nrml>")
 
 
+def test_a_misspelt_built_in_model_is_told_its_name():
+    with pytest.raises(InputError, match=r'Algérie: is neither a file .* or "algeria"'):
+        load_ruptures(Annual(sources="Algérie"), BLIDA, 200, ModelTables(), Problems())
+
+
 def test_the_limit_is_on_the_exact_count(tmp_path):
     count = len(ruptures_of(tmp_path, ALL))
     assert len(ruptures_of(tmp_path, ALL, max_ruptures=count)) == count

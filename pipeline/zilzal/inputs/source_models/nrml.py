@@ -58,6 +58,9 @@ def read_nrml_sources(
 
 def _elements(path: Path) -> list[tuple[Element, Element | None]]:
     """Each source with its group, which NRML 0.4 does not have."""
+    either = msg('Give `sources` an NRML source model, or "algeria".')
+    if not path.is_file():
+        raise refusal(Kind.FILE, msg("is neither a file nor a built-in model"), either, file=path)
     root = parse_xml(path)
     if root.find(".//{*}logicTree") is not None:
         named = " ".join(each.text or "" for each in root.findall(".//{*}uncertaintyModel"))
@@ -70,8 +73,7 @@ def _elements(path: Path) -> list[tuple[Element, Element | None]]:
         is_group = tag_of(child) == "sourceGroup"
         found += [(each, child) for each in child] if is_group else [(child, None)]
     if not found:
-        remedy = msg('Give `sources` an NRML source model, or "algeria".')
-        raise refusal(Kind.FILE, msg("has no `sourceModel` with a source"), remedy, file=path)
+        raise refusal(Kind.FILE, msg("has no `sourceModel` with a source"), either, file=path)
     return found
 
 
