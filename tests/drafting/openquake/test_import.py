@@ -124,13 +124,13 @@ def test_inline_assets_become_totals(job, cost, area, value, area_m2):
         <costType name="structural" type="{cost}" unit="DZD"/></costTypes></conversions>
         <assets><asset id="007" taxonomy="T01" number="3" area="100">
         <location lon="2.93323" lat="36.49719"/>
-        <costs><cost type="structural" value="10"/></costs><tags district="01" year="old"/>
+        <costs><cost type="structural" value="10"/></costs><tags district="01" year="old" name="A"/>
         <occupancies><occupancy period="transit" occupants="4"/></occupancies></asset></assets>"""
     write_exposure(job, body, "0.4")
     _, buildings = imported(job).run()
     asset = buildings.loc["007"]
     assert (asset["count"], asset["value"], asset["occupants_commute"]) == (3, value, 4)
-    assert (asset["geounit"], asset["oq_year"]) == ("01", "old")
+    assert (asset["geounit"], asset["oq_year"], asset["name"]) == ("01", "old", "A")
     assert asset["area_m2"] == pytest.approx(area_m2)
 
 

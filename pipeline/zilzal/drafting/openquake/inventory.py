@@ -39,7 +39,8 @@ def carry_buildings(job: Job, loss_type: str, draft: Draft) -> pd.DataFrame:
     _aggregate(job, exposure, draft)
     computed = _region(job, buildings, draft)
     # A tag called `year` or `vs30` means nothing to OpenQuake, so it must take no role here.
-    taken = {fold(name) for name in (*ROLES, *WKT, *buildings)}
+    # A `name` changes no figure.
+    taken = {fold(name) for name in (*ROLES, *WKT, *buildings)} - {"name"}
     tags = exposure.tags.rename(columns=lambda name: f"oq_{name}" if fold(name) in taken else name)
     draft.attach(settings["path"], pd.concat([buildings, tags], axis=1))
     if "taxonomy_mapping_file" in job:
