@@ -62,6 +62,13 @@ def test_a_building_far_from_the_town_is_unassessed_and_not_spared(tmp_path):
     assert results.problems["message"].astype(str).str.contains("left out of the annual").any()
 
 
+def test_a_site_near_the_sources_does_not_spare_a_town_that_is_far_from_them(tmp_path):
+    (tmp_path / "sites.csv").write_text("lon,lat,vs30\n2.83,36.4,800\n")
+    table = buildings().assign(lon=lambda rows: rows["lon"] + 4)
+    with pytest.raises(zilzal.InputError, match=r"sources\.xml"):
+        results_of(tmp_path, table=table, annual=SOURCES | {"sites": "sites.csv"})
+
+
 def test_sources_come_before_rates_with_a_warning(tmp_path):
     alone = results_of(tmp_path, annual=SOURCES)
     scenario = {"id": "s", "intensity": 9, "annual_rate": 1}

@@ -184,7 +184,7 @@ def test_a_large_town_has_a_curve_for_each_geounit_or_at_the_given_sites(tmp_pat
     hazard = results_of(tmp_path, **given).annual.hazard
     assert hazard[["lon", "lat", "vs30"]].drop_duplicates().to_numpy().tolist() == [[3, 36.5, 800]]
     (tmp_path / "sites.csv").write_text("lon,lat,vs30\n3,36.5,\n")
-    with pytest.raises(InputError, match="each with `lon`, `lat` and `vs30`"):
+    with pytest.raises(InputError, match=r"row 2.*`vs30` has no usable value"):
         results_of(tmp_path, **given)
 
 

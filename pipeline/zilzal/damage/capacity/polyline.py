@@ -19,7 +19,8 @@ class Polyline:
         self._node_before = np.maximum(before, 0)
 
     def _bucket(self, x: Floats) -> Ints:
-        return (np.log(x / self._x[0]) * self._buckets_per_ln).astype(np.intp)
+        bucket: Ints = (np.log(x / self._x[0]) * self._buckets_per_ln).astype(np.intp)
+        return bucket
 
     def __call__(self, x: Floats) -> Floats:
         x = x.clip(self._x[0], self._x[-1])
@@ -27,4 +28,5 @@ class Polyline:
         node += x >= self._next.take(node)
         further = np.flatnonzero(x >= self._next.take(node))
         node[further] = np.searchsorted(self._x, x[further], side="right") - 1
-        return self._y.take(node) + self._slope.take(node) * (x - self._x.take(node))
+        y: Floats = self._y.take(node) + self._slope.take(node) * (x - self._x.take(node))
+        return y

@@ -83,10 +83,14 @@ def _read_sites(source: Source, problems: Problems) -> pd.DataFrame:
     table = read_table(source, problems)
     limits = {"lon": (-180, 180), "lat": (-90, 90), "vs30": (50, 4000)}
     table.require(*limits)
-    sites = pd.DataFrame(
-        {name: table.numbers(name, low=low, high=high) for name, (low, high) in limits.items()}
-    )
-    if not 1 <= len(sites) <= MOST_GIVEN_SITES or sites.isna().any(axis=None):
+    sites = pd.DataFrame()
+    for name, (low, high) in limits.items():
+        sites[name] = table.numbers(name, low=low, high=high, degrees=name != "vs30")
+    problems.stop_on_error()
+    for name in limits:
+        message, blank = msg("`{column}` has no usable value", column=name), sites[name].isna()
+        table.report("error", Kind.VALUE, message, msg("Correct it."), blank.to_numpy())
+    if not 1 <= len(sites) <= MOST_GIVEN_SITES:
         message = msg(
             "needs 1 to {most:,} sites, each with `lon`, `lat` and `vs30`", most=MOST_GIVEN_SITES
         )
@@ -141,8 +145,9 @@ class _Loader:
             message = msg("the annual risk comes from `sources`, so no `annual_rate` counts")
             self.problems.warn(Kind.STUDY, message, msg("Remove one or the other."), plain=HARMLESS)
         within_km = study.ground_motion.max_distance_km or WITHIN_KM
-        reach = _with_sites(self.town, sites)
-        ruptures = load_ruptures(self.settings, reach, within_km, self.tables, self.problems)
+        ruptures = load_ruptures(
+            self.settings, self.town, within_km, self.tables, self.problems, sites
+        )
         self.problems.stop_on_error()
         sampled = study.ground_motion.model_copy(update={"fields": 1, "max_distance_km": within_km})
         nearest = ruptures.rupture(_nearest(ruptures, self.town))
@@ -189,13 +194,6 @@ class _Loader:
                     range=valid,
                 )
                 self.problems.note(Kind.MODEL_RANGE, message, msg("The model is extrapolated."))
-
-
-def _with_sites(town: Bounds, sites: pd.DataFrame | None) -> Bounds:
-    lon, lat = list(town[::2]), list(town[1::2])
-    if sites is not None:
-        lon, lat = [*lon, *sites["lon"]], [*lat, *sites["lat"]]
-    return min(lon), min(lat), max(lon), max(lat)
 
 
 def _nearest(ruptures: RuptureSet, town: Bounds) -> int:

@@ -110,7 +110,7 @@ def default_style() -> Any:
 def _png(figure: Figure) -> bytes:
     """With no canvas, which would keep the pixels for as long as the figure lives."""
     width, height = figure.canvas.get_width_height()
-    renderer: Any = RendererAgg(width, height, figure.dpi)
+    renderer: Any = RendererAgg(width, height, figure.dpi)  # type: ignore[no-untyped-call]
     figure.draw(renderer)
     image = Image.frombytes("RGB", (width, height), renderer.buffer_rgba(), "raw", "RGBX")
     file, dots = io.BytesIO(), (figure.dpi, figure.dpi)

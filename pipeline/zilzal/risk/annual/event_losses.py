@@ -140,7 +140,8 @@ def _at_stake(job: Job, exposed: Exposed, weights: Floats) -> Floats:
         rates.by_part(np.tile(certain, (len(weights), 1)), exposed.stock.structure)
         for certain in np.eye(len(job.method.scale.states) + 2)
     ]
-    return np.nan_to_num([[each[name] for each in by_outcome] for name in TOTALS]) * weights
+    whole: Floats = np.nan_to_num([[each[name] for each in by_outcome] for name in TOTALS])
+    return whole * weights
 
 
 def _shaking(job: Job, branch: int, event: Event, sites: Sites) -> tuple[Motion, Floats | None]:

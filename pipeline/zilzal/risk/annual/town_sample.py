@@ -27,7 +27,7 @@ def town_samples(
     totals, rows = np.zeros(len(_AMOUNTS)), 0
     for amounts in map(_amounts, chunks()):
         totals += amounts.sum(axis=1)
-        rows += np.count_nonzero(amounts.any(axis=0))
+        rows += int(amounts.any(axis=0).sum())
     given = totals > 0
     taken: list[list[tuple[pa.Table, Floats]]] = [[] for _ in sizes]
     for chunk in chunks():
