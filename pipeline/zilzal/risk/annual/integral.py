@@ -127,7 +127,7 @@ class _Reading:
         levels = np.flatnonzero(reached)
         cell = (np.cumsum(reached) - 1)[level] + len(levels) * np.arange(len(bins))
         chances = np.bincount(cell.ravel(), weight.ravel(), len(bins) * len(levels))
-        return levels, chances.reshape(len(bins), -1)
+        return levels, chances.reshape(len(bins), -1).astype(float, copy=False)
 
     def _shift(self, bins: Ints) -> Floats:
         """The calibration's degrees for each bin, beyond those that the job's method adds."""

@@ -1,11 +1,13 @@
 """A study of annual risk, from a `classical` or `classical_damage` job."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from zilzal.base.arrays import Floats
 from zilzal.drafting.openquake.classical.source_model import carry_sources, check_sources
 from zilzal.drafting.openquake.draft import Draft
 from zilzal.drafting.openquake.fragility import carry_fragility
@@ -84,7 +86,7 @@ def _carry_levels(job: Job, draft: Draft) -> Levels:
 
 def _expanded(job: Job, given: Any) -> list[float]:
     """One measure's levels, from a list or a scale. A first level of zero is dropped."""
-    scales = {"logscale": np.geomspace, "linscale": np.linspace}
+    scales: dict[str, Callable[..., Floats]] = {"logscale": np.geomspace, "linscale": np.linspace}
     try:
         if given[0] in scales:
             name, low, high, count = given

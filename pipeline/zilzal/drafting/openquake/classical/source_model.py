@@ -1,6 +1,7 @@
 """The sources of `[annual]`, from a job's source model and the keys that cut it into ruptures."""
 
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import tostring
 
 from zilzal.base.arrays import Bounds
@@ -45,7 +46,8 @@ def check_sources(job: Job, town: Bounds, draft: Draft) -> None:
     reach = draft.settings["ground_motion"].get("max_distance_km")
     within_km = reach if isinstance(reach, float) else _USUAL_REACH_KM
     for path in _files(job):
-        settings = Annual.model_construct(**draft.settings["annual"] | {"sources": path})
+        given: dict[str, Any] = draft.settings["annual"] | {"sources": path}
+        settings = Annual.model_construct(**given)
         read_sources(settings, town, within_km, ModelTables(), draft.problems)
 
 
