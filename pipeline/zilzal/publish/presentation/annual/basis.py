@@ -39,7 +39,8 @@ def notes_on_basis(basis: str | None, language: Language) -> list[str]:
     return [
         language.text(
             "The annual figures rest on an indicative model of Algeria's earthquakes, which is "
-            "good to a factor of two at best, and probably low."
+            "good to a factor of two at best, and probably low: over the whole country it gives "
+            "several times fewer deaths than history."
         )
     ]
 
