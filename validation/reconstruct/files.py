@@ -1,7 +1,7 @@
 """The examples' layers as text, the same on every platform."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 import shapely
@@ -27,6 +27,20 @@ def geojson_text(polygons: Mapping[str, shapely.Polygon], column: str, epsg: int
         }
         for key, polygon in polygons.items()
     ]
+    return _collection_text(features, epsg)
+
+
+def layer_text(table: pd.DataFrame, epsg: int) -> str:
+    """GeoJSON of a table whose shapes are in `wkt`, a line each."""
+    rows = json.loads(table.drop(columns="wkt").to_json(orient="records"))
+    features = [
+        {"type": "Feature", "properties": row, "geometry": shape.__geo_interface__}
+        for row, shape in zip(rows, table["wkt"], strict=True)
+    ]
+    return _collection_text(features, epsg)
+
+
+def _collection_text(features: Iterable[object], epsg: int) -> str:
     crs = json.dumps({"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{epsg}"}})
-    lines = ",\n".join(json.dumps(feature) for feature in features)
+    lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", "crs": {crs}, "features": [\n{lines}\n]}}\n'

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from validation.reconstruct import belouizdad, blida, boumerdes, chlef, mostaganem
+from validation.reconstruct import belouizdad, blida, boumerdes, chlef, mostaganem, tutorial
 
 TOWNS: dict[str, Callable[[], dict[str, str]]] = {
     "blida": blida.files,
@@ -10,5 +10,8 @@ TOWNS: dict[str, Callable[[], dict[str, str]]] = {
     "mostaganem": mostaganem.files,
     "belouizdad": belouizdad.files,
     "boumerdes": boumerdes.files,
+    # These two are cut from the files of Blida, so they come after it.
+    "tutorial": tutorial.first_files,
+    "tutorial_survey": tutorial.later_files,
 }
 """A folder of `layers/`, and what gives the text of its files by name."""

@@ -1,0 +1,89 @@
+"""The tutorial's town: the west of the Blida example, in the files that an office would hold."""
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from validation.reconstruct.files import csv_text, layer_text
+from validation.runs import LAYERS
+
+_BLIDA = LAYERS / "blida"
+_EPSG = 32631
+_DISTRICTS = {
+    "139": "North Gate",
+    "140": "Gardens",
+    "141": "Market",
+    "146": "West Estate",
+    "147": "Old Town",
+    "148": "Workshops",
+    "149": "New Town",
+}
+"""Blida's sections, under invented names."""
+_MATERIALS = {
+    "M2": "adobe",
+    "M3": "stone",
+    "M5": "brick",
+    "M6": "brick",
+    "M7": "confined masonry",
+    "RC1": "concrete",
+    "RC2": "concrete",
+    "RC3": "concrete",
+}
+_YEARS = {"LDC": 1975, "MDC": 1992, "HDC": 2010}
+"""An invented year for each level of the seismic code. Masonry has none."""
+_NEAR_M = 60
+
+
+def first_files() -> dict[str, str]:
+    """What a first map needs: bare footprints, and districts with their census."""
+    buildings, districts = _buildings(), _districts()
+    census = buildings.groupby("section")["residents"].sum()
+    districts["population"] = districts["section"].map(census)
+    return {
+        "footprints.geojson": layer_text(buildings[["id", "wkt"]], _EPSG),
+        "districts.geojson": layer_text(districts[["name", "population", "wkt"]], _EPSG),
+    }
+
+
+def later_files() -> dict[str, str]:
+    """What a survey brings back: a row for each building, and the layers of the plan."""
+    buildings, town = _buildings(), shapely.union_all(_districts()["wkt"])
+    parts = buildings["typology"].str.split("_")
+    survey = pd.DataFrame(
+        {
+            "id": buildings["id"],
+            "material": parts.str[0].map(_MATERIALS),
+            "year": parts.str[2].map(_YEARS).astype("Int64"),
+            "storeys": buildings["storeys"],
+            "residents": buildings["residents"],
+        }
+    )
+    files = {"survey.csv": csv_text(survey)}
+    for name in ("streets", "facilities", "open_spaces"):
+        table = _table(f"{name}.csv").drop(columns=["x", "y"], errors="ignore")
+        files[f"{name}.geojson"] = layer_text(table[_near(town, table)], _EPSG)
+    return files
+
+
+def _near(town: shapely.Polygon, table: pd.DataFrame) -> pd.Series:
+    """What lies in the town or along its edge, the main roads out of it, and its stadium."""
+    outer = table["category"].isin(["primary", "stadium"])
+    within = shapely.covers(town.buffer(2), table["wkt"])
+    return within | (outer & shapely.dwithin(town, table["wkt"], _NEAR_M))
+
+
+def _table(name: str) -> pd.DataFrame:
+    table = pd.read_csv(_BLIDA / name, dtype={"beds": "Int64"})
+    shapes = shapely.from_wkt(table["wkt"]) if "wkt" in table else shapely.points(table[["x", "y"]])
+    return table.assign(wkt=shapes)
+
+
+def _buildings() -> pd.DataFrame:
+    buildings = _table("buildings.csv")
+    buildings["section"] = buildings["id"].str.split("-").str[0]
+    return buildings[buildings["section"].isin(_DISTRICTS)]
+
+
+def _districts() -> pd.DataFrame:
+    sections = gpd.read_file(_BLIDA / "sections.geojson").rename_geometry("wkt")
+    return pd.DataFrame(sections.assign(name=sections["section"].map(_DISTRICTS)).dropna())
