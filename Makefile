@@ -1,6 +1,7 @@
 # make                          run the Blida example into outputs/blida
 # make STUDY=path/study.toml    any study; also OUT=folder and ARGS="--lang fr"
 # make quick                    the tests that are not slow, in about a minute
+# make docs                     build the manual into site/
 # make test | lint | examples | validate | calibrate | bench
 # make.bat does the same on Windows, through pipeline/windows_make.py.
 
@@ -9,7 +10,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run examples quick test lint validate calibrate bench
+.PHONY: run examples quick test lint docs validate calibrate bench
 
 # Zilzal itself decides what to redo, by content, so this always asks it.
 run: .venv/installed
@@ -31,6 +32,11 @@ lint: .venv/installed-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Every page is read afresh, so that a link to a changed page is checked again.
+docs: .venv/installed-docs
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs site
+	@echo "The manual is in site/index.html"
 
 # ZILZAL_DATA is the folder of public data that docs/science/validation.md describes.
 validate: .venv/installed
@@ -58,4 +64,9 @@ $(BIN)/python:
 .venv/installed-tools: .venv/installed
 	@echo "Installing the test tools into .venv"
 	@$(INSTALL) -e ".[test,lint]"
+	@touch $@
+
+.venv/installed-docs: .venv/installed
+	@echo "Installing the docs tools into .venv"
+	@$(INSTALL) -e ".[docs]"
 	@touch $@

@@ -2,7 +2,7 @@
 rem The Makefile, for Windows. This finds Python, and pipeline\windows_make.py does the rest.
 rem   make                          run the Blida example into outputs\blida
 rem   make STUDY=path\study.toml    any study; also OUT=folder and ARGS="--lang fr"
-rem   make quick, make test, make lint, make examples
+rem   make quick, make test, make lint, make docs, make examples
 setlocal DisableDelayedExpansion
 set "found="
 set "problem=no Python was found"

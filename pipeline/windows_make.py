@@ -11,8 +11,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).absolute().parents[1]
 VENV = ROOT / ".venv"
-TOOL_TARGETS = ("quick", "test", "lint")
-TARGETS = ("run", "examples", *TOOL_TARGETS)
+# What pip installs, by the file in .venv that records it.
+INSTALLS = {"installed": ".", "installed-tools": ".[test,lint]", "installed-docs": ".[docs]"}
+TARGETS = {
+    "run": "installed",
+    "examples": "installed",
+    "quick": "installed-tools",
+    "test": "installed-tools",
+    "lint": "installed-tools",
+    "docs": "installed-docs",
+}
 SETTINGS = ("STUDY", "OUT", "ARGS", "PYTHON")
 USAGE = f'Usage: make [{"|".join(TARGETS)}] [STUDY="study.toml"] [OUT="folder"] [ARGS="options"]'
 
@@ -20,13 +28,15 @@ USAGE = f'Usage: make [{"|".join(TARGETS)}] [STUDY="study.toml"] [OUT="folder"] 
 def main(words: list[str]) -> None:
     targets, settings = parse(words)
     for target in targets:
-        install(settings.get("PYTHON") or sys.executable, tools=target in TOOL_TARGETS)
+        install(settings.get("PYTHON") or sys.executable, TARGETS[target])
         # The user's paths start from where the user is.
         is_users = target == "run" and ("STUDY" in settings or "OUT" in settings)
         for command in commands(target, settings):
             if target == "examples":
                 print("==", command[4], flush=True)
             call(command, Path.cwd() if is_users else ROOT)
+        if target == "docs":
+            print("The manual is in", ROOT / "site/index.html")
 
 
 def parse(words: list[str]) -> tuple[list[str], dict[str, str]]:
@@ -56,6 +66,9 @@ def commands(target: str, settings: dict[str, str]) -> list[list[str]]:
     if target in ("quick", "test"):
         tier = ["-m", "not slow"] if target == "quick" else []
         return [[python, "-m", "pytest", "-n", "auto", "--dist", "loadfile", *tier, *options]]
+    if target == "docs":
+        strictly = ["--fail-on-warning", "--fresh-env", "--quiet"]
+        return [[python, "-m", "sphinx", *strictly, "docs", "site"]]
     return [
         [_program("ruff"), "check", "."],
         [_program("ruff"), "format", "--check", "."],
@@ -64,20 +77,22 @@ def commands(target: str, settings: dict[str, str]) -> list[list[str]]:
     ]
 
 
-def install(base_python: str, tools: bool) -> None:
+def install(base_python: str, record: str) -> None:
     """By content, since an unzipped or copied folder has any dates."""
     python = _program("python")
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
     digest = hashlib.sha256(wanted).hexdigest().encode()
-    stamps = [VENV / "installed", *([VENV / "installed-tools"] if tools else [])]
+    stamps = {VENV / "installed", VENV / record}
     if Path(python).exists() and all(s.exists() and s.read_bytes() == digest for s in stamps):
         return
     if not (Path(python).exists() and Path(_program("pip")).exists()):
         call([base_python, "-m", "venv", str(VENV)], ROOT)
-    print(f"Installing Zilzal and its {'test tools' if tools else 'libraries'} into .venv")
+    print(
+        f"Installing Zilzal and its {'libraries' if record == 'installed' else 'tools'} into .venv"
+    )
     sys.stdout.flush()
     pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    call([*pip, "-c", "constraints.txt", "-e", ".[test,lint]" if tools else "."], ROOT)
+    call([*pip, "-c", "constraints.txt", "-e", INSTALLS[record]], ROOT)
     # pip leaves the checkout's path in UTF-8, and Python 3.11 reads it in the system's code page.
     for link in VENV.glob("[Ll]ib/**/site-packages/*zilzal*.pth"):
         link.write_text(os.path.relpath(ROOT / "pipeline", link.parent), encoding="ascii")

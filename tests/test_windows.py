@@ -93,9 +93,15 @@ def test_make_runs_the_tests_that_the_makefile_does(target):
     assert shlex.split(recipe.splitlines()[1]) == ["$(BIN)/python", *line, "$(ARGS)"]
 
 
+def test_make_builds_the_manual_as_the_makefile_does():
+    recipe = (ROOT / "Makefile").read_text(encoding="utf-8").partition("\ndocs:")[2]
+    ((_, *line),) = windows_make.commands("docs", {})
+    assert shlex.split(recipe.splitlines()[1]) == ["$(BIN)/python", *line]
+
+
 def test_make_examples_names_and_runs_each_study(monkeypatch, capsys):
     ran = []
-    monkeypatch.setattr(windows_make, "install", lambda python, tools: None)
+    monkeypatch.setattr(windows_make, "install", lambda python, record: None)
     monkeypatch.setattr(windows_make, "call", lambda command, folder: ran.append(command[-1]))
     windows_make.main(["examples"])
     assert str(ROOT / "layers/blida/study.toml") in ran
@@ -124,10 +130,11 @@ def test_make_installs_again_only_when_the_requirements_change(tmp_path, monkeyp
 
     for name, value in {"ROOT": tmp_path, "VENV": tmp_path / ".venv", "call": call}.items():
         monkeypatch.setattr(windows_make, name, value)
-    for pins, tools in [(b"a", False), (b"a", False), (b"a", True), (b"a", False), (b"b", False)]:
+    for pins, goal in [(b"a", "run"), (b"a", "run"), (b"a", "test"), (b"a", "run"), (b"b", "run")]:
         (tmp_path / "pyproject.toml").touch()
         (tmp_path / "constraints.txt").write_bytes(pins)
-        windows_make.install("python", tools)
+        windows_make.install("python", windows_make.TARGETS[goal])
     assert installed == [".", ".[test,lint]", "."]
-    windows_make.install("python", tools=True)
-    assert installed[3:] == [".[test,lint]"]
+    for goal in ("lint", "docs", "quick", "docs"):
+        windows_make.install("python", windows_make.TARGETS[goal])
+    assert installed[3:] == [".[test,lint]", ".[docs]"]

@@ -35,9 +35,9 @@ def assess(
         InputError: On bad input, with every problem that was found.
 
     Example:
-        study = {"format": 2, "damage": {"method": "macroseismic"},
-                 "scenarios": [{"id": "IX", "intensity": 9}]}
-        zilzal.assess(study, geopandas.read_file("survey.gpkg")).summary["collapsed"]
+        >>> study = {"format": 2, "damage": {"method": "macroseismic"},
+        ...          "scenarios": [{"id": "IX", "intensity": 9}]}
+        >>> zilzal.assess(study, geopandas.read_file("survey.gpkg")).summary["collapsed"]
     """
     from zilzal.library import assessment
 
@@ -53,7 +53,7 @@ def read_results(out: PathLike) -> Results:
         InputError: If the folder holds no results.
 
     Example:
-        zilzal.read_results("outputs/blida").geounits("BL").plot("mdr_pct")
+        >>> zilzal.read_results("outputs/blida").geounits("BL").plot("mdr_pct")
     """
     from zilzal.library.output_folder import OutputFolder
 
@@ -81,9 +81,9 @@ def ground_motion(
         InputError: On bad input, such as a site with no Vs30.
 
     Example:
-        rupture = {"magnitude": 6.8, "rake": 90, "hypocentre": [3.65, 36.83, 10],
-                   "strike": 57, "dip": 44}
-        zilzal.ground_motion(rupture, towns.assign(vs30=400), "boore2014")["pga_g"]
+        >>> rupture = {"magnitude": 6.8, "rake": 90, "hypocentre": [3.65, 36.83, 10],
+        ...            "strike": 57, "dip": 44}
+        >>> zilzal.ground_motion(rupture, towns.assign(vs30=400), "boore2014")["pga_g"]
     """
     from zilzal.library import shaking
 
@@ -107,7 +107,7 @@ def run(
     as they were.
 
     Example:
-        zilzal.run("my_town", "out", maps=False)["scenarios"]["BL"]["deaths_night"]
+        >>> zilzal.run("my_town", "out", maps=False)["scenarios"]["BL"]["deaths_night"]
     """
     options = {"lang": lang, "basemap": basemap, "force": force, "scheduler": scheduler}
     request = make_request(study, out, jobs, maps=maps, **options)
@@ -120,8 +120,8 @@ def check(study: PathLike) -> list[Problem]:
     A run goes ahead if none has the severity `error`.
 
     Example:
-        for problem in zilzal.check("my_town"):
-            print(problem.severity, problem)
+        >>> for problem in zilzal.check("my_town"):
+        ...     print(problem.severity, problem)
     """
     return check_with(Progress(), study)[0]
 

@@ -54,9 +54,9 @@ class Results:
         problems: The warnings and notes on the inputs, as a list of `Problem`.
 
     Example:
-        found = zilzal.assess("my_town")
-        found.summary.loc["BL", "collapsed"]
-        found.geounits("BL").nlargest(5, "deaths_night")
+        >>> found = zilzal.assess("my_town")
+        >>> found.summary.loc["BL", "collapsed"]
+        >>> found.geounits("BL").nlargest(5, "deaths_night")
     """
 
     def __init__(self, source: Source) -> None:
@@ -87,7 +87,7 @@ class Results:
         trust its figures.
 
         Example:
-            found.annual("buildings").nlargest(10, "annual_deaths")
+            >>> found.annual("buildings").nlargest(10, "annual_deaths")
         """
         from zilzal.publish.presentation.annual.basis import notes_on_basis
         from zilzal.publish.presentation.language import Language
@@ -119,7 +119,7 @@ class Results:
         The `id` of the maps of annual risk is "annual".
 
         Example:
-            found.map("BL", "deaths").savefig("deaths.pdf")
+            >>> found.map("BL", "deaths").savefig("deaths.pdf")
         """
         from zilzal.library.annual_maps import annual_figures
         from zilzal.publish.maps.single_map import theme_figure, theme_names
