@@ -22,14 +22,17 @@ def assess(
     buildings: "GeoDataFrame | None" = None,
     geounits: "GeoDataFrame | None" = None,
 ) -> Results:
-    """Compute a study's damage and casualties, and return them. No file is left anywhere.
+    """Compute a study's damage and casualties, and return them. It leaves no file behind.
 
     Args:
         study: A study file, its folder, or a dict of its keys. A dict's paths are relative to the
             current folder, and like a file it needs `"format": 2` to be calibrated.
         buildings: A frame in any CRS, in place of the file of `[buildings]`. The section's other
-            keys, such as `columns`, still apply. Units are a file's: m2, m/s, people.
-        geounits: The same for `[geounits]`.
+            keys, such as `columns`, still apply. Units are as in a file: m2, m/s, people.
+        geounits: A frame of districts or cadastral sections, in place of the file of `[geounits]`.
+
+    Returns:
+        The figures of every scenario, held in memory.
 
     Raises:
         InputError: On bad input, with every problem that was found.
@@ -45,9 +48,15 @@ def assess(
 
 
 def read_results(out: PathLike) -> Results:
-    """The results in the output folder `out`, whichever release wrote it.
+    """Open the results in an output folder, whichever release wrote it.
 
     Neither the study nor its inputs are needed. Layers are read when they are asked for.
+
+    Args:
+        out: The folder that `zilzal run` wrote.
+
+    Returns:
+        The same kind of results as `assess` returns.
 
     Raises:
         InputError: If the folder holds no results.
@@ -65,12 +74,13 @@ def ground_motion(
     sites: "GeoDataFrame",
     models: str | Sequence[str] | Mapping[str, float] | None = None,
 ) -> "GeoDataFrame":
-    """The distances to a rupture, and its median shaking, at some points.
+    """Compute the distances to a rupture, and its median shaking, at some points.
 
     Args:
         rupture: The keys of a scenario's `rupture`: degrees of WGS 84, and depths in km.
         sites: Points in any CRS, with a column `vs30` in m/s.
-        models: As `models` of `[ground_motion]`: a name, several, or names with weights.
+        models: The ground-motion models: one name, a list of names, or names with their weights.
+            By default, those of a study that names none.
 
     Returns:
         A copy of `sites` with distances (`rjb_km`, `rrup_km`, ...), motion (`pga_g`, `sa03_g`,
@@ -101,10 +111,25 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> dict[str, Any]:
-    """Do what `zilzal run` does, silently, and return the content of summary.json.
+    """Compute a study and write its outputs, as `zilzal run` does, but print nothing.
 
-    The arguments are the command's. Raises `InputError` on bad input, and leaves earlier outputs
-    as they were.
+    Args:
+        study: A study file, or its folder.
+        out: The output folder. By default `outputs/<the study's folder>`, with `-<name>` added if
+            the file is not `study.toml`.
+        maps: If false, write only the GeoPackage, the rasters, the workbook and `summary.json`.
+        lang: The language of the outputs: "en", "fr" or "ar".
+        basemap: What to draw under the maps: a provider such as "OpenStreetMap.Mapnik", a tile
+            URL with `{z}/{x}/{y}`, or a local raster.
+        force: Compute and draw everything again, reusing nothing from the last run.
+        jobs: How many cores to use. By default, all.
+        scheduler: The address of a Dask scheduler, to compute on its cluster.
+
+    Returns:
+        The content of `summary.json`.
+
+    Raises:
+        InputError: On bad input. Earlier outputs are left as they were.
 
     Example:
         >>> zilzal.run("my_town", "out", maps=False)["scenarios"]["BL"]["deaths_night"]
@@ -115,9 +140,13 @@ def run(
 
 
 def check(study: PathLike) -> list[Problem]:
-    """Every problem in the inputs of a study, given as its file or its folder.
+    """Check a study's inputs without computing its damage, as `zilzal check` does.
 
-    A run goes ahead if none has the severity `error`.
+    Args:
+        study: A study file, or its folder.
+
+    Returns:
+        Every problem found. The study can be run if none has the severity "error".
 
     Example:
         >>> for problem in zilzal.check("my_town"):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from validation.page import filled
 
+import zilzal
 from validation import paper_blida, paper_surveys
 from zilzal.study.model import Study
 from zilzal.study.sections import Section
@@ -36,14 +37,26 @@ def test_every_key_of_the_study_is_in_the_manual():
     assert not keys - set(re.findall(r"\w+", code))
 
 
-def test_links_lead_somewhere():
-    for page, text in PAGES.items():
+def test_the_links_of_the_readmes_lead_somewhere():
+    """`make docs` checks those of the other pages."""
+    for page in (ROOT / "README.md", ROOT / "outputs/README.md"):
+        text = page.read_text(encoding="utf-8")
         for target, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", text):
             path = (page.parent / target).resolve() if target else page
             assert path.exists(), (page.name, target)
             headings = re.findall(r"^#+ (.*)", PAGES.get(path, ""), re.MULTILINE)
             anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in ["", *anchors], (page.name, target, anchor)
+
+
+def test_the_python_reference_has_every_public_name():
+    listed = re.findall(r":: zilzal\.(\w+)", PAGES[ROOT / "docs/reference/python.md"])
+    assert {*listed, "__version__"} == set(zilzal.__all__)
+
+
+def test_the_citation_is_of_this_version():
+    lines = (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+    assert f"version: {zilzal.__version__}" in lines
 
 
 @pytest.mark.parametrize("papers", [paper_blida, paper_surveys])

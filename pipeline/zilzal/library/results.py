@@ -44,7 +44,7 @@ class Source(Protocol):
 
 
 class Results:
-    """What a study found. `zilzal.assess` and `zilzal.read_results` return it.
+    """The results of a study. Get them from `zilzal.assess` or `zilzal.read_results`.
 
     Columns are those of the outputs, with their unit in their name. A figure that cannot be
     known is NaN, never zero.
@@ -80,11 +80,18 @@ class Results:
         return f"<zilzal.Results: {'; '.join(parts)}>"
 
     def annual(self, name: str = "summary") -> "pd.DataFrame":
-        """The layer or table `annual_<name>`: a new frame, with shapes in WGS 84 if it has any.
+        """One table of annual risk: `annual_<name>` in the outputs.
 
-        `name` is "summary" (one row), "geounits", "buildings", "typologies", "return_periods",
-        "event_set", "earthquakes" or "hazard". `attrs["caveats"]` lists, in English, how far to
-        trust its figures.
+        Args:
+            name: "summary" (one row), "geounits", "buildings", "typologies", "return_periods",
+                "event_set", "earthquakes" or "hazard".
+
+        Returns:
+            A new frame, with shapes in WGS 84 if it has any. Its `attrs["caveats"]` lists, in
+            English, how far to trust the figures.
+
+        Raises:
+            InputError: If the study has no annual risk, or there is no such table.
 
         Example:
             >>> found.annual("buildings").nlargest(10, "annual_deaths")
@@ -105,18 +112,39 @@ class Results:
         return frame
 
     def buildings(self, id: str) -> "gpd.GeoDataFrame":
-        """The layer `buildings_<id>` of the scenario `id`: a new frame, in WGS 84."""
+        """One scenario's figures by building: the layer `buildings_<id>` in the outputs.
+
+        Args:
+            id: The scenario's id.
+
+        Returns:
+            A new frame, in WGS 84.
+        """
         return self._layer("buildings", id)
 
     def geounits(self, id: str) -> "gpd.GeoDataFrame":
-        """The layer `geounits_<id>` of the scenario `id`: a new frame, in WGS 84."""
+        """One scenario's figures by district or section: the layer `geounits_<id>` in the outputs.
+
+        Args:
+            id: The scenario's id.
+
+        Returns:
+            A new frame, in WGS 84.
+        """
         return self._layer("geounits", id)
 
     def map(self, id: str, name: str) -> "Figure":
-        """One map of the scenario `id`, on an A4 sheet, in English. Pyplot does not know of it.
+        """Draw one map on an A4 sheet, in English.
 
-        `name` is as in the files of `maps/`: "deaths", "mdr", "shaking", "buildings" and so on.
-        The `id` of the maps of annual risk is "annual".
+        Args:
+            id: The scenario's id, or "annual" for the maps of annual risk.
+            name: As in the files of `maps/`: "deaths", "mdr", "shaking", "buildings" and so on.
+
+        Returns:
+            A matplotlib figure. Save it with `savefig`: `pyplot.show` does not display it.
+
+        Raises:
+            InputError: If there is no such scenario or map. It lists those that there are.
 
         Example:
             >>> found.map("BL", "deaths").savefig("deaths.pdf")

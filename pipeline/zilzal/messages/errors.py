@@ -60,23 +60,37 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing found in the input: where it is, what it is, and what to do about it."""
+    """An error, warning or note about the input: where it is, what it is, and what to do.
+
+    `str(problem)` says all three.
+
+    Attributes:
+        severity: An "error" stops the run. A "warning" may change the figures. A "note" records
+            what was done.
+        kind: The group under which it is listed, such as "crs" or "duplicate".
+        message: What is wrong, in English.
+        remedy: What to do about it, in English.
+        file: The file where it was found, or "".
+        row: As the user's own program shows it: the line of a table, or the feature's number.
+        value: The value at fault, as text.
+        count: How many rows this entry stands for.
+        lon: The longitude of the place at fault in WGS 84, if it has one.
+        lat: Its latitude.
+        plain: A sentence for the report's first page, which names no column, key or file. If it
+            is None, the usual sentence for its kind is used.
+    """
 
     severity: Severity
     kind: Kind
     message: str
-    """In English, as is the remedy."""
     remedy: str = ""
     file: str = ""
     row: int | None = None
-    """As the user's own program shows it: the line of a table, or the feature's number."""
     value: str | None = None
     count: int = 1
-    """How many rows this entry stands for."""
     lon: float | None = None
     lat: float | None = None
     plain: str | None = field(default=None, repr=False)
-    """What page one says in place of its kind's sentence: no column, key or file is named."""
 
     def __str__(self) -> str:
         return _said(self, "en")
@@ -139,11 +153,15 @@ def _runs(rows: Iterable[int]) -> list[str]:
 
 
 class ZilzalError(Exception):
-    """The root of every error that Zilzal raises on purpose."""
+    """The base class of every error that Zilzal raises on purpose."""
 
 
 class InputError(ZilzalError):
-    """The input cannot give a right result. `problems` says why."""
+    """A file, a setting or an argument cannot give a right result.
+
+    Attributes:
+        problems: A tuple of `Problem`: the errors, and any warnings found with them.
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
