@@ -1,6 +1,7 @@
-"""The fixture of public data, and the rule that marks the tests that `make quick` leaves out."""
+"""Fixtures of public data and of a browser, and which tests `make quick` leaves out."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,13 @@ def public_data():
     if not os.environ.get("ZILZAL_DATA"):
         pytest.skip("set ZILZAL_DATA to the folder of public data")
     return Path(os.environ["ZILZAL_DATA"]).resolve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if not (path := next(found, None)):
+        pytest.skip("Chromium is not installed (Debian: chromium)")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])

@@ -67,16 +67,6 @@ def planned(tmp_path_factory):
     return _published(tmp_path_factory, street_town)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if not (path := next(found, None)):
-        pytest.skip("Chromium is not installed (Debian: chromium)")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-
-
 @pytest.fixture(params=SCREENS)
 def screen(request):
     return request.param
