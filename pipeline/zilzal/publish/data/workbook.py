@@ -34,7 +34,7 @@ _RULED = {"bottom": 1, "bottom_color": "#c4c9cf"}
 _WARNING = {"bold": True, "font_color": "#9c1c1c"}
 _WIDTHS = {"name": 26, "typology": 18, "kind": 24, "file": 22, "message": 70, "remedy": 60}
 _WIDTHS |= {"benefit": 26, "harm_measure": 24, "site": 30, "street": 30, "class": 26}
-_WIDTHS |= {"source": 26, "measure": 34}
+_WIDTHS |= {"source": 26}
 _FROZEN_COLUMNS = {"summary": 2, "geounits": 3, "needs": 3, "typologies": 2, "facilities": 2}
 _FROZEN_COLUMNS |= {"annual_geounits": 2, "annual_typologies": 1}
 
@@ -201,7 +201,7 @@ class _SheetWriter:
             sheet.write_string(0, place, self._label(column), heading)
             numeric = pd.api.types.is_numeric_dtype(values)
             style = self._numbers(_number_format(column))
-            is_fine = column == "level" or figure_of(column).rounding == "fine"
+            is_fine = figure_of(column).rounding == "fine"
             # A null leaves its cell empty.
             for row, value in compress(enumerate(values.tolist(), 1), pd.notna(values.array)):
                 if numeric and is_fine and 0 < abs(value) < 0.1:

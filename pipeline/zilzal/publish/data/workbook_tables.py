@@ -23,7 +23,7 @@ from zilzal.results.response import ITEMS, TOWN
 
 _RETROFIT_TABLES = ("retrofit_totals", "retrofits", "retrofit_typologies", "retrofit_buildings")
 _CODED = ("kind", "severity", "alert", "time_of_day", "leading_time")
-_NAMING_COLUMNS = ("benefit", "harm_measure", "alert_basis", "measure")
+_NAMING_COLUMNS = ("benefit", "harm_measure", "alert_basis")
 
 
 def sheet_tables(results: Results, look: Look) -> dict[str, pd.DataFrame]:
@@ -69,13 +69,12 @@ def _of_scenarios(
 
 
 def _of_a_year(annual: AnnualResult, names: dict[str, str]) -> dict[str, pd.DataFrame]:
-    """The sheets of annual risk that have rows."""
+    """The sheets of annual risk that have rows. The hazard curves are too long to read in one."""
     sheets = {
         "annual_geounits": annual.geounits.assign(name=annual.geounits["id"].map(names)),
         "annual_typologies": annual.typologies,
         "annual_return_periods": by_return_period(annual),
         "annual_earthquakes": annual.earthquakes,
-        "annual_hazard": annual.hazard,
     }
     return {name: table for name, table in sheets.items() if len(table)}
 
