@@ -23,14 +23,12 @@ def _run(study: Path, *options: str) -> Measurement:
     return measure([ZILZAL, "run", study, "--out", out, *options])
 
 
-def _released_run(checkout: Path, out: Path) -> Measurement:
-    """Another checkout's code on its own example, with this one's libraries."""
+def _released_run(checkout: Path, study: Path, out: Path, *options: str) -> Measurement:
+    """Another checkout's code, with this one's libraries."""
     shutil.rmtree(out, ignore_errors=True)
     measure([sys.executable, "-m", "compileall", "-q", checkout / "pipeline"])
-    study = checkout.resolve() / "layers/blida/study.toml"
-    return measure(
-        [sys.executable, "-m", "zilzal", "run", study, "--out", out], checkout / "pipeline"
-    )
+    command = [sys.executable, "-m", "zilzal", "run", study, "--out", out, *options]
+    return measure(command, checkout / "pipeline")
 
 
 def _median(runs: list[Measurement]) -> Measurement:
@@ -53,7 +51,8 @@ def blida(work: Path, options: argparse.Namespace) -> Rows:
     # In turns, since a shared machine's speed changes from one minute to the next.
     for _ in range(options.rounds):
         if options.released:
-            released.append(_released_run(options.released, work / "released"))
+            example = options.released.resolve() / "layers/blida/study.toml"
+            released.append(_released_run(options.released, example, work / "released"))
         buildings.to_csv(file, index=False)
         firsts.append(_run(study))
         edited.to_csv(file, index=False)
@@ -92,9 +91,20 @@ def million(work: Path, _: argparse.Namespace) -> Rows:
     yield "Ours over the floor", f"{ours.seconds / floor.seconds:.2f}"
 
 
-def fields(work: Path, _: argparse.Namespace) -> Rows:
+def fields(work: Path, options: argparse.Namespace) -> Rows:
     study = synthetic.town(work, 100_000, fields=100)
-    yield "100,000 buildings, nine branches of 100 correlated fields", _run(study, "--no-maps")
+    older = study.with_name("released.toml")
+    older.write_text(study.read_text().replace("overrule", "# overrule"))
+    ours, released = [], []
+    for _ in range(options.rounds):
+        ours.append(_run(study, "--no-maps"))
+        if options.released:
+            released.append(_released_run(options.released, older, work / "released", "--no-maps"))
+    what = "100,000 buildings, nine branches of 100 correlated fields"
+    yield f"{what}: the median of {options.rounds}", _median(ours)
+    if released:
+        yield "The release", _median(released)
+        yield "Ours over that (at most 0.50)", _ratios(ours, released)
 
 
 def annual(work: Path, _: argparse.Namespace) -> Rows:
