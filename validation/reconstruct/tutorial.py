@@ -19,18 +19,10 @@ _DISTRICTS = {
     "149": "New Town",
 }
 """Blida's sections, under invented names."""
-_MATERIALS = {
-    "M2": "adobe",
-    "M3": "stone",
-    "M5": "brick",
-    "M6": "brick",
-    "M7": "confined masonry",
-    "RC1": "concrete",
-    "RC2": "concrete",
-    "RC3": "concrete",
-}
-_YEARS = {"LDC": 1975, "MDC": 1992, "HDC": 2010}
-"""An invented year for each level of the seismic code. Masonry has none."""
+_UNSURVEYED = "140"
+_STRUCTURES = {"RC1": "RC_frame", "RC2": "RC_wall", "RC3": "RC_wall"}
+_DESIGNS = {"LDC": "no_ERD", "MDC": "moderate_ERD", "HDC": "high_ERD"}
+"""Blida's concrete, in the labels of the method that `init` drafts. Masonry's are the same."""
 _NEAR_M = 60
 
 
@@ -46,19 +38,13 @@ def first_files() -> dict[str, str]:
 
 
 def later_files() -> dict[str, str]:
-    """What a survey brings back: a row for each building, and the layers of the plan."""
+    """A survey of all the districts but one, and the layers of the plan."""
     buildings, town = _buildings(), shapely.union_all(_districts()["wkt"])
-    parts = buildings["typology"].str.split("_")
-    survey = pd.DataFrame(
-        {
-            "id": buildings["id"],
-            "material": parts.str[0].map(_MATERIALS),
-            "year": parts.str[2].map(_YEARS).astype("Int64"),
-            "storeys": buildings["storeys"],
-            "residents": buildings["residents"],
-        }
-    )
-    files = {"survey.csv": csv_text(survey)}
+    survey = buildings[buildings["section"] != _UNSURVEYED]
+    parts = survey["typology"].str.split("_")
+    concrete = parts.str[0].map(_STRUCTURES) + "_" + parts.str[2].map(_DESIGNS)
+    survey = survey.assign(typology=concrete.fillna(parts.str[0]))
+    files = {"survey.csv": csv_text(survey[["id", "typology", "storeys", "residents"]])}
     for name in ("streets", "facilities", "open_spaces"):
         table = _table(f"{name}.csv").drop(columns=["x", "y"], errors="ignore")
         files[f"{name}.geojson"] = layer_text(table[_near(town, table)], _EPSG)
