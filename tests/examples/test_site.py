@@ -38,6 +38,9 @@ def test_every_page_fits_a_phone_and_needs_no_network(browser, site):
     ("typed", "found"),
     [
         ("shakemaps", "reference/scenarios.html"),
+        ("première heure", "fr/premiere-heure.html"),
+        ("syntheses seisme", "fr/lire-la-synthese.html"),
+        ("زلزال", "reference/glossary.html"),
         ("read_results", "reference/python.html"),
     ],
 )
