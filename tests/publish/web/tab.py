@@ -60,6 +60,10 @@ class Tab:
         """Whether an element is whole on the screen, with nothing over it."""
         return self.locator(selector).first.evaluate(IS_SEEN)
 
+    def sees_place(self, place):
+        under = "([x, y]) => byId('map').contains(document.elementFromPoint(x, y))"
+        return self.evaluate(under, self.point(place))
+
     def figure(self, where, column):
         return self.locator(f'{where} [data-column="{column}"] dd').first.text_content()
 

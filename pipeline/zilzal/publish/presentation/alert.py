@@ -6,7 +6,10 @@ from zilzal.messages.message import N_
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import Row, figure_text, known
 from zilzal.results.figures import TIME_NAMES
-from zilzal.results.model import ALERT_LIMITS
+from zilzal.results.model import ALERT_LIMITS, Results, ScenarioResult
+
+LEAST_MAGNITUDE_FOR_HOMELESS = 5.5
+"""Below it, the homeless of past earthquakes were missed many times over."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,19 @@ def alert_reason(summary: Row, language: Language) -> str:
     if known(summary.get(f"deaths_{time}")):
         return reason
     return " ".join([reason, language.text("Deaths could not be estimated.")])
+
+
+def gives_homeless(results: Results, scenario: ScenarioResult) -> bool:
+    """False for a small earthquake that has really struck."""
+    magnitude, is_real = scenario.magnitude, results.study.bulletin is not None
+    return not is_real or magnitude is None or magnitude >= LEAST_MAGNITUDE_FOR_HOMELESS
+
+
+def why_no_homeless(language: Language) -> str:
+    return language.text(
+        "Under magnitude {magnitude}, the homeless cannot be estimated reliably.",
+        magnitude=language.number(LEAST_MAGNITUDE_FOR_HOMELESS, 1),
+    )
 
 
 def beside_alert(summary: Row, language: Language) -> str:

@@ -11,6 +11,7 @@ from zilzal.base.arrays import records
 from zilzal.publish.drawing.canvas import Drawing
 from zilzal.publish.maps.mapped_results import MappedResults
 from zilzal.publish.maps.theme_map import theme_map
+from zilzal.publish.presentation.alert import gives_homeless, why_no_homeless
 from zilzal.publish.presentation.annual.estimates import inventory_of
 from zilzal.publish.presentation.hours import shown_times
 from zilzal.publish.presentation.language import Language
@@ -22,8 +23,6 @@ from zilzal.publish.report.blocks import Column, shorten
 from zilzal.results.figures import NEEDS, TIME_NAMES, Shown, columns_in
 from zilzal.results.model import Results, ScenarioResult
 
-LEAST_MAGNITUDE_FOR_HOMELESS = 5.5
-"""Below it, the homeless of past earthquakes were missed many times over."""
 LONGEST_NAME = 40
 """Of a place in the plan's tables."""
 
@@ -59,16 +58,11 @@ class Subject:
 
     @property
     def gives_homeless(self) -> bool:
-        """False for a small earthquake that has really struck."""
-        magnitude, is_real = self.scenario.magnitude, self.results.study.bulletin is not None
-        return not is_real or magnitude is None or magnitude >= LEAST_MAGNITUDE_FOR_HOMELESS
+        return gives_homeless(self.results, self.scenario)
 
     @property
     def why_no_homeless(self) -> str:
-        return self.language.text(
-            "Under magnitude {magnitude}, the homeless cannot be estimated reliably.",
-            magnitude=self.language.number(LEAST_MAGNITUDE_FOR_HOMELESS, 1),
-        )
+        return why_no_homeless(self.language)
 
     @cached_property
     def names(self) -> dict[str, str]:

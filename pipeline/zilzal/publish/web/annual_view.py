@@ -6,12 +6,12 @@ from typing import Any
 
 from zilzal.base.arrays import records
 from zilzal.publish.presentation.annual.basis import accuracy, basis_name, basis_notes, too_low
-from zilzal.publish.presentation.annual.chances import one_in, one_year_in
-from zilzal.publish.presentation.annual.decisions import terms
+from zilzal.publish.presentation.annual.chances import bad_year_text, one_in, one_year_in
+from zilzal.publish.presentation.annual.decisions import merit_of, terms
 from zilzal.publish.presentation.caveats import doubts
 from zilzal.publish.presentation.inventory_notes import unassessed_note
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import Row, figure_text, known, value_text
+from zilzal.publish.presentation.ranges import figure_text, known, value_text
 from zilzal.publish.presentation.suppositions import town_suppositions
 from zilzal.publish.presentation.wording import scenario_caption, whereabouts
 from zilzal.publish.web.drawings import WORTH, Drawings
@@ -23,6 +23,7 @@ ID = "annual"
 """No scenario of a study with annual risk can have it."""
 
 _EARTHQUAKES_LISTED = 3
+_BUILDINGS_LISTED = 5
 _SHARES = ("deaths_share_pct", "loss_share_pct", "collapsed_share_pct")
 
 
@@ -95,8 +96,8 @@ def _bad_years(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
     lines: dict[str, list[list[str]]] = {}
     for row in records(annual.return_periods):
         if known(row["value"]):
-            line = [one_year_in(row["return_period_years"], language), _sampled(row, language)]
-            lines.setdefault(row["figure"], []).append(line)
+            year = one_year_in(row["return_period_years"], language)
+            lines.setdefault(row["figure"], []).append([year, bad_year_text(row, language)])
     order = [column.removeprefix("annual_") for column in columns_in(ANNUAL, ())]
     if lines:
         yield {
@@ -110,13 +111,6 @@ def _bad_years(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
         }
 
 
-def _sampled(row: Row, language: Language) -> str:
-    best, low, high = (figure_text(row[c], language) for c in ("value", "value_low", "value_high"))
-    if low == high:
-        return best
-    return f"{best} ({language.text('{low} to {high}', low=low, high=high)})"
-
-
 def _earthquakes(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
     """A list for each of the first groups of earthquakes: how likely it is, and its shares."""
     results, language = tables.results, tables.language
@@ -124,28 +118,46 @@ def _earthquakes(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
     rated, lists = annual.basis == "scenarios", []
     for row in records(annual.earthquakes.head(_EARTHQUAKES_LISTED)):
         shares = [column for column in _SHARES if known(row.get(column))][:2]
-        columns = shares if rated else ["magnitude", *shares]
-        lines = [[tables.look.label(c), value_text(row[c], c, language)] for c in columns]
+        lines = [[tables.look.label(c), value_text(row[c], c, language)] for c in shares]
         lines.append([language.text("Chance in a year"), one_in(row["annual_rate"], language)])
         if rated:
             lists.append([captions[row["source"]], lines])
         else:
             place = whereabouts(results, row["lon"], row["lat"], language)
-            lines.append([language.text("A typical epicentre"), place])
-            lists.append([str(row["source"]), lines])
+            about = [
+                [tables.look.label("magnitude"), language.number(row["magnitude"], 2)],
+                [language.text("A typical epicentre"), place],
+            ]
+            lists.append([str(row["source"]), about + lines])
     if lists:
         yield {"title": language.text("Which earthquakes make most of the risk?"), "lists": lists}
 
 
 def _works(annual: AnnualResult, tables: Tables) -> Iterator[Data]:
-    """A list for each retrofit: what it costs the whole town, and what it buys."""
+    """A list for each retrofit: what it costs and buys in the whole town. Then where to begin."""
     results, language = tables.results, tables.language
     names = {retrofit.id: retrofit.name or retrofit.id for retrofit in results.study.retrofits}
     lists: list[list[Any]] = []
     for row in records(results.retrofits.totals.drop_duplicates("retrofit")) if names else ():
         columns = [column for column in ("buildings", "cost", *WORTH) if known(row[column])]
         lines = [[tables.look.label(c), value_text(row[c], c, language)] for c in columns]
-        lists.append([names[row["retrofit"]], lines])
+        name = names[row["retrofit"]]
+        lists += [[name, lines], *_first_funded(row["retrofit"], name, tables)]
     if lists:
         title = language.text("What should be strengthened first, and does it pay?")
         yield {"title": title, "lists": lists, "remark": terms(annual.settings, language)}
+
+
+def _first_funded(retrofit_id: str, name: str, tables: Tables) -> Iterator[list[Any]]:
+    """The list of the first buildings that a budget pays for, with the figure that ranks them."""
+    language, funded = tables.language, tables.results.retrofits.buildings
+    funded = funded[funded["retrofit"] == retrofit_id].drop_duplicates("rank")
+    if not (merit := merit_of(funded)):
+        return
+    lines = []
+    for row in records(funded.sort_values("rank").head(_BUILDINGS_LISTED)):
+        own = row["building_name"]
+        building = f"{own} ({row['id']})" if isinstance(own, str) else str(row["id"])
+        lines.append([building, value_text(row[merit], merit, language)])
+    title = language.text("{name}, within the budget", name=name)
+    yield [f"{title} — {tables.look.label(merit)}", lines]

@@ -51,7 +51,7 @@ def _words(tables: Tables) -> dict[str, str]:
         "theme": text("Map"),
         "time": text("Time of day"),
         "search": text("Search"),
-        "search_for": text("A name, or a building's id"),
+        "search_for": text("A name, or a building's id") if tables.has_buildings else text("Name"),
         "not_found": text("Nothing has this name or id."),
         "geounit": text("By geounit"),
         "building": text("By building"),

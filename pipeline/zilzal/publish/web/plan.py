@@ -8,6 +8,7 @@ from zilzal.base.arrays import records
 from zilzal.publish.data.plan_tables import needs_by_geounit
 from zilzal.publish.data.plan_words import capacity_figures, plan_remarks
 from zilzal.publish.data.stock_classes import CLASSES, TRAITS, UNKNOWN, class_label
+from zilzal.publish.presentation.alert import gives_homeless
 from zilzal.publish.presentation.context_symbols import localised
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import known, value_text
@@ -31,10 +32,11 @@ def plan_content(results: Results, scenario: ScenarioResult, look: Look) -> dict
         sites.setdefault(site["geounit"], []).append(_site(site, language))
     # The beds do not follow the page's time of day, so their label gives their own.
     timed = {"hospital_beds": f"hospital_beds_{scenario.leading_time}"}
+    items = ITEMS if gives_homeless(results, scenario) else ["hospital_beds"]
     return {
         "needs": [
             [look.label(timed.get(item, item)), text_columns.estimates(needs, item, language)]
-            for item in ITEMS
+            for item in items
             if item in needs
         ],
         "capacity": [[look.label(column), text] for column, text in capacity.items()],

@@ -2,7 +2,7 @@
 
 from zilzal.consequences.people import TIMES
 from zilzal.publish.data.geopackage_layers import rupture_shapes
-from zilzal.publish.presentation.alert import alert_banner
+from zilzal.publish.presentation.alert import alert_banner, gives_homeless, why_no_homeless
 from zilzal.publish.presentation.caveats import remarks
 from zilzal.publish.presentation.hours import total_columns
 from zilzal.publish.presentation.wording import scenario_caption, scenario_sentence
@@ -48,14 +48,19 @@ def scenario_view(scenario: ScenarioResult, tables: Tables, streets: Streets) ->
     unmapped = [column for column in (*totals, *ground) if column not in drawings.columns]
     by_building = [theme for theme in look.themes.values() if theme.level == "building"]
     fault = rupture_shapes(scenario.outline) if scenario.outline else {}
+    alert = alert_banner(scenario.summary, language)
+    toll = [column for column in columns_in(NEEDS, TIMES, people_first=True) if column in totals]
+    if not gives_homeless(results, scenario):
+        alert["reason"] += f" {why_no_homeless(language)}"
+        toll = [column for column in toll if column != "homeless"]
     return {
         "id": scenario.id,
         "caption": scenario_caption(scenario, language),
         "sentence": scenario_sentence(results, scenario, language),
         "remarks": remarks(results, scenario, language),
         "time": scenario.leading_time,
-        "alert": alert_banner(scenario.summary, language),
-        "toll": [c for c in columns_in(NEEDS, TIMES, people_first=True) if c in totals],
+        "alert": alert,
+        "toll": toll,
         "totals": totals,
         "plan": plan_content(results, scenario, look),
         "geounits": drawings.columns | tables.geounits(scenario.geounits, unmapped, ()),

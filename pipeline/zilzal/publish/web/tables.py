@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
+from zilzal.messages.message import N_
 from zilzal.publish.presentation.annual.chances import one_in
 from zilzal.publish.presentation.annual.estimates import Estimates, inventory_of
 from zilzal.publish.presentation.labels import code_labels, state_label
@@ -26,6 +27,8 @@ COUNTS = ("buildings", "buildings_unassessed", "residents")
 Data = dict[str, Any]
 
 _SURVEYED = ("id", "geounit", "typology", "count", "residents", "vs30")
+_WORST = N_("Chance in a year of reaching the state: {state}")
+_OR_WORSE = N_("Chance in a year: {state} or worse")
 
 
 class Tables:
@@ -90,10 +93,8 @@ class Tables:
         language, columns = self.language, {}
         for state in states:
             if (column := f"rate_{state}_or_worse") in rows:
-                name = state_label(state, language)
-                self.labels[column] = language.text(
-                    "Chance in a year: {state} or worse", state=name
-                )
+                label = _WORST if state == self.results.scale.states[-1] else _OR_WORSE
+                self.labels[column] = language.text(label, state=state_label(state, language))
                 write = partial(one_in, language=language)
                 columns[column] = text_columns.printed(rows[column], write)
         return columns

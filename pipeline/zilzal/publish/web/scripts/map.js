@@ -1,7 +1,8 @@
 "use strict";
 // The map's frame: where it looks, its buttons, and the wheel and keys that move it.
 
-const CLOSEST_FIT = 18.5;
+/** A point is seen from further away than a footprint, so that it has its neighbours around it. */
+const CLOSEST_FIT = 18.5, POINT_ZOOM = 17;
 
 /** As the address holds it. */
 function placeText({ lat, lng }, zoom) {
@@ -43,7 +44,7 @@ class DamageMap {
     map.on("zoomstart", () => map.getPane("places").replaceChildren());
     map.on("zoomend", () => this.layers.sizeDots(map.getZoom() - map.getBoundsZoom(content.bounds)));
     map.on("moveend", () => {
-      placeNames(map, this.layers.geounits);
+      this.drawNames();
       if (!this.isPlacing) this.state.choose({ at: this.place() }, { passing: true });
     });
     // The wheel is the page's, and reaches the map only with Ctrl, which a pinch on a touchpad sends too.
@@ -52,6 +53,15 @@ class DamageMap {
       if (event.key === "Enter" && event.target === byId("map")) this.openCentre();
     });
     new ResizeObserver(() => this.goTo(this.state.view.at)).observe(byId("map"));
+  }
+
+  draw(view) {
+    this.layers.draw(view);
+    this.drawNames();
+  }
+
+  drawNames() {
+    placeNames(this.map, this.layers.geounits, gravestRows(this.state.view));
   }
 
   place() {
@@ -74,8 +84,9 @@ class DamageMap {
 
   /** The place from which a feature is seen with its surroundings. */
   placeOf(feature) {
-    const bounds = L.geoJSON(shapeOf(feature)).getBounds();
-    return placeText(bounds.getCenter(), Math.min(this.map.getBoundsZoom(bounds.pad(0.6)), CLOSEST_FIT));
+    const shape = shapeOf(feature), bounds = L.geoJSON(shape).getBounds();
+    const closest = shape.type === "Point" ? POINT_ZOOM : CLOSEST_FIT;
+    return placeText(bounds.getCenter(), Math.min(this.map.getBoundsZoom(bounds.pad(0.6)), closest));
   }
 
   /** Open the building or street nearest the centre or, on other maps, what a click there would. */

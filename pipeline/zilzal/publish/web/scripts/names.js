@@ -28,8 +28,13 @@ function contextNames(inView, zoom) {
   );
 }
 
-/** Name the `geounits` (their paths) in view, the largest first, then the context, leaving out a name that has no room. */
-function placeNames(map, geounits) {
+/** The rows of the geounits that lead by the map's figure. They are named however small they are. */
+function gravestRows(view) {
+  return view.drawing.level === "geounit" ? sortedRows({ ...view, ...orderOf(view, view.keys) }).slice(0, 5) : [];
+}
+
+/** Name the `geounits` (their paths) in view, the `gravest` and then the largest first, then the context, as far as there is room. */
+function placeNames(map, geounits, gravest) {
   const pane = map.getPane("places");
   const frame = map.getContainer().getBoundingClientRect();
   const inView = map.getBounds();
@@ -38,12 +43,16 @@ function placeNames(map, geounits) {
     const bounds = geounits[row].getBounds();
     return map.project(bounds.getNorthEast()).x - map.project(bounds.getSouthWest()).x;
   };
-  const labels = [...anchors.keys()]
-    .filter(row => anchors[row] && inView.contains(anchors[row]))
-    .map(row => ({ place: anchors[row], name: names[row], kind: "", room: widthOf(row) }))
-    .sort((a, b) => b.room - a.room)
-    .slice(0, 300)
-    .concat(contextNames(inView, map.getZoom()));
+  const isInView = row => anchors[row] && inView.contains(anchors[row]);
+  const labelOf = (row, room) => ({ place: anchors[row], name: names[row], kind: "", room });
+  const others = [...anchors.keys()]
+    .filter(row => isInView(row) && !gravest.includes(row))
+    .map(row => labelOf(row, widthOf(row)))
+    .sort((a, b) => b.room - a.room);
+  const labels = gravest
+    .filter(isInView)
+    .map(row => labelOf(row, Infinity))
+    .concat(others.slice(0, 300), contextNames(inView, map.getZoom()));
   for (const label of labels) {
     const { x, y } = map.latLngToLayerPoint(label.place);
     label.node = element("span", { className: `place ${label.kind}`.trim(), dir: "auto" }, label.name);

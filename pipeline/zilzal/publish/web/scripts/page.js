@@ -18,7 +18,7 @@ const PARTS = [
   [[...FIGURES, "sort", "descending"], drawTable],
   [[...FIGURES, "card"], view => drawCard(view, closeCard)],
   [["at"], view => damageMap.goTo(view.at)],
-  [FIGURES, view => damageMap.layers.draw(view)],
+  [FIGURES, view => damageMap.draw(view)],
   [["card"], view => damageMap.mark(view)],
 ];
 let drawnView, cardOpener;
@@ -59,6 +59,7 @@ function reveal(feature) {
 function setOnPaper(onPaper) {
   document.body.classList.toggle("on-paper", onPaper);
   byId("sheets").replaceChildren(...(onPaper ? paperTables(state.view) : []));
+  document.documentElement.style.setProperty("--footer", `"${CSS.escape(basisOf(state.view))}"`);
   damageMap.goTo(state.view.at);
 }
 

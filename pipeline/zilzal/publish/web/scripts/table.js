@@ -49,9 +49,14 @@ function connectTable(state, onPick) {
   };
 }
 
+/** What the figures are of, and how far to trust them: above the table, and at the foot of each sheet. */
+function basisOf(view) {
+  return `${captionOf(view)}. ${noteOf(view)}`;
+}
+
 function drawTable(view) {
   byId("table").replaceChildren(...tableParts(view, view.keys, "button"));
-  byId("basis").textContent = `${captionOf(view)}. ${noteOf(view)}`;
+  byId("basis").textContent = basisOf(view);
 }
 
 /**
