@@ -9,7 +9,7 @@ import pytest
 from helpers.quakes import announce
 from helpers.screen_towns import NAMES, publish, results_of
 from helpers.special_towns.school_town import school_results
-from helpers.towns import layer
+from helpers.towns import inventory, layer, write_town
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text, figure_text, range_text, value_text
 from zilzal.publish.web import text_columns
@@ -91,6 +91,15 @@ def test_a_building_is_found_by_its_id_and_shown(awkward, visit, screen):
     assert tab.sees(".card h3") and tab.sees_place((row["lon"], row["lat"]))
     tab.fill("#search", "b999")
     assert "Nothing has this name or id" in tab.text_content("#found")
+
+
+def test_a_named_building_is_found_by_its_name_or_its_id(visit, tmp_path):
+    buildings = inventory(12).assign(name=["Block b1", "<i>École</i> Nord", *[None] * 10])
+    results = results_of(write_town(tmp_path, buildings))
+    tab = visit(publish(results, tmp_path / "out", only=[write_page]))
+    for wanted in ("ecole", "b1"):
+        tab.fill("#search", wanted)
+        assert tab.locator("#found bdi").first.text_content() == "<i>École</i> Nord (b1)"
 
 
 def test_a_copied_address_gives_the_same_view(french, visit, screen):

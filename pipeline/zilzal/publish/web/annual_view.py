@@ -15,7 +15,7 @@ from zilzal.publish.presentation.ranges import figure_text, known, value_text
 from zilzal.publish.presentation.suppositions import town_suppositions
 from zilzal.publish.presentation.wording import scenario_caption, whereabouts
 from zilzal.publish.web.drawings import WORTH, Drawings
-from zilzal.publish.web.tables import Data, Tables
+from zilzal.publish.web.tables import Data, Tables, building_title
 from zilzal.results.annual import FIGURES, AnnualResult
 from zilzal.results.figures import ANNUAL, columns_in
 
@@ -156,8 +156,7 @@ def _first_funded(retrofit_id: str, name: str, tables: Tables) -> Iterator[list[
         return
     lines = []
     for row in records(funded.sort_values("rank").head(_BUILDINGS_LISTED)):
-        own = row["building_name"]
-        building = f"{own} ({row['id']})" if isinstance(own, str) else str(row["id"])
+        building = building_title(row["id"], row["building_name"])
         lines.append([building, value_text(row[merit], merit, language)])
     title = language.text("{name}, within the budget", name=name)
     yield [f"{title} — {tables.look.label(merit)}", lines]

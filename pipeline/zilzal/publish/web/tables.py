@@ -108,15 +108,16 @@ class Tables:
         return pa.concat_tables(estimates.buildings(columns)).to_pandas()[columns]
 
     def surveyed(self) -> Data | None:
-        """The buildings' ids, shapes and survey columns, which are the same in every scenario."""
+        """The buildings' ids, any names, shapes and survey columns: the same in every scenario."""
         if not self.has_buildings:
             return None
-        rows = self.read(inventory_of(self.results), ["geometry", *_SURVEYED])
+        rows = self.read(inventory_of(self.results), ["geometry", "name", *_SURVEYED])
         outlines = shapes.geojson(shapely.from_wkb(rows.pop("geometry")))
         ids = rows.pop("id").astype(str).tolist()
+        names = list(map(building_title, ids, rows.pop("name"))) if "name" in rows else None
         if (rows["count"] == 1).all():
             del rows["count"]
-        return {"ids": ids, "shapes": outlines, "columns": self.buildings(rows)}
+        return {"ids": ids, "names": names, "shapes": outlines, "columns": self.buildings(rows)}
 
     def _column(self, table: pd.DataFrame, column: str, limits: Data) -> TextColumn:
         values = table[column]
@@ -138,6 +139,10 @@ class Tables:
         if column == "vulnerability_class" and (theme := self.look.themes.get(column)):
             return dict(zip(theme.classes.values, theme.classes.labels, strict=True))
         return code_labels(column, language)
+
+
+def building_title(building_id: str, name: object) -> str:
+    return f"{name} ({building_id})" if isinstance(name, str) and name else building_id
 
 
 def _limits(themes: Iterable[Theme]) -> Data:

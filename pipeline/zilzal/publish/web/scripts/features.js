@@ -6,7 +6,12 @@ const point = ([lat, lon]) => ({ type: "Point", coordinates: [lon, lat] });
 /** For each kind: its word, and row by row its `names`, its `shapes` and any `ids`. */
 const FEATURES = {
   geounit: { word: words.name, ...content.geounits },
-  building: { word: words.one_building, shapes: [], ...content.buildings, names: content.buildings?.ids ?? [] },
+  building: {
+    word: words.one_building,
+    shapes: [],
+    ...content.buildings,
+    names: content.buildings?.names ?? content.buildings?.ids ?? [],
+  },
   facility: {
     word: words.facility,
     names: content.context.facilities?.names ?? [],

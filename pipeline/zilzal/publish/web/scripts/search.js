@@ -1,5 +1,5 @@
 "use strict";
-// The search for a geounit or a facility by its name, and for a building by its id.
+// The search for a place by its name, and for a building by its id too.
 
 const MOST_FOUND = 8;
 
@@ -21,13 +21,14 @@ class Search {
     addEventListener("click", ({ target }) => byId("finder").contains(target) || this.close());
   }
 
-  /** The very text first, then whole matches, then names that begin with it, then those that hold it. */
+  /** A building's very id first, then whole matches, then names that begin with it, then those that hold it. */
   find(text) {
     this.index ??= ["geounit", "building", "facility", "open_space"].flatMap(kind =>
       FEATURES[kind].names.map((name, row) => ({ kind, row, name, plain: folded(name) })),
     );
     const wanted = folded(text);
-    const fit = ({ name, plain }) => (name === text) + (plain === wanted) + plain.startsWith(wanted);
+    const hasId = ({ kind, row }) => kind === "building" && FEATURES.building.ids[row] === text;
+    const fit = each => (hasId(each) ? 3 : (each.plain === wanted) + each.plain.startsWith(wanted));
     return this.index.filter(({ plain }) => plain.includes(wanted)).sort((a, b) => fit(b) - fit(a));
   }
 
