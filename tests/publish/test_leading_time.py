@@ -40,6 +40,12 @@ def test_the_terminal_and_the_summary(run):
     assert stored["time_of_day"].fillna("").tolist() == ["", "commute", "night"]
 
 
+def test_the_terminal_gives_the_likely_range_of_page_one(run):
+    (likely,) = re.findall(r"Likely deaths: (\S+)", run.printed)
+    first = page_texts(run.folder / "report.pdf")[0]
+    assert re.search(r"likely (\d\S+)", first)[1] == likely
+
+
 def test_the_report_and_the_field_atlas(run):
     first, *others = page_texts(run.folder / "report.pdf")
     summary = layer(run.folder, "summary").iloc[0]

@@ -191,10 +191,14 @@ class Terminal:
         from zilzal.publish.presentation.alert import alert, alert_reason, beside_alert
         from zilzal.publish.presentation.hours import why_this_time
         from zilzal.publish.presentation.language import Language
+        from zilzal.publish.presentation.ranges import has_range, range_text
 
         language = Language(self.lang)
         level, reason = language.text(alert(figures).name), alert_reason(figures, language)
         self.write(f"{name}: {level}. {reason} {beside_alert(figures, language)}")
+        if has_range(figures, deaths := f"deaths_{figures['leading_time']}"):
+            likely = range_text(figures, deaths, language)
+            self.write(language.text("Likely deaths: {range}", range=likely))
         for sentence in why_this_time(figures, language):
             self.write(sentence)
 
