@@ -49,6 +49,13 @@ def test_a_building_not_surveyed_at_all_is_unassessed_unless_it_has_an_index():
     assert not list(bench.problems)
 
 
+@pytest.mark.parametrize(("column", "answers"), [("storeys", [2, np.nan]), ("floors", ["2", None])])
+def test_a_blank_height_is_named_by_the_column_that_the_survey_has(column, answers):
+    bench = Bench(**RISKUE)
+    bench.survey(typology="M3.1", **{column: answers})
+    assert [(problem.row, problem.value) for problem in bench.said("warning")] == [(3, column)]
+
+
 def test_a_missing_survey_column_stops():
     for answers, absent in [({}, "urm_1, urm_2"), (dict(list(URM.items())[:-1]), "for: urm_12")]:
         bench = Bench(method="algerian_urm")

@@ -61,7 +61,9 @@ class TypologyIndex:
                 continue
             scores, gaps = answer
             worst = question.worst[group]
-            blank[question.column] = gaps & needed & ~np.isnan(worst)
+            # The warning names the column that the user has, where `storeys` stands for `floors`.
+            column = question.column if question.column in rows else "storeys"
+            blank[column] = gaps & needed & ~np.isnan(worst)
             self._warn_unscored(question, rows, needed & ~gaps & np.isnan(scores), file, problems)
             scores = np.where(gaps & (self.blanks == "worst"), worst, scores)
             terms[question.column] = np.nan_to_num(scores)

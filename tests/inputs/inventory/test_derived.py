@@ -98,6 +98,14 @@ def test_the_census_is_shared_by_floor_area(tmp_path, monkeypatch):
     assert "census" in stop(path, residential={"use": "home"})
 
 
+@pytest.mark.parametrize(("own", "said"), [(None, ["30 residents"]), (30, [])])
+def test_the_census_is_said_to_be_shared_only_if_some_of_it_is(tmp_path, own, said):
+    path = write_layer(tmp_path / "b.gpkg", [point(5, 5), point(5, 1010)], residents=[own, 7])
+    _, problems = read(path, two_units(tmp_path, residents=[30, 7]))
+    notes = [p.message for p in problems if "were shared" in p.message]
+    assert [note.partition(" of the census")[0] for note in notes] == said
+
+
 def test_the_census_is_shared_among_counts(tmp_path):
     path = write_text(tmp_path / "c.csv", "geounit,typology,count\nA,a,30\nA,b,10\nB,a,5\n")
     frame, _ = read(path, two_units(tmp_path, residents=[200, 7]))

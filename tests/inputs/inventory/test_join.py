@@ -161,6 +161,14 @@ def test_position_wins_over_a_name_and_says_so(tmp_path):
     assert [problem.row for problem in of_kind(problems, "unmatched_key")] == [1]
 
 
+def test_a_partial_survey_is_not_said_to_have_records_that_match_nothing(tmp_path):
+    path = write_layer(tmp_path / "b.gpkg", [square(5, 5, 10), square(30, 5, 10)], id=["a", "b"])
+    survey = {"path": write_text(tmp_path / "s.csv", "id,storeys\na,2\n"), "key": "id"}
+    _, problems = read(path, survey=survey)
+    (problem,) = of_kind(problems, "unmatched_key")
+    assert (problem.value, problem.plain) == ("b", "Some buildings are not in the survey.")
+
+
 def test_a_parent_is_shared_by_population(tmp_path):
     shapes = [square(east, 0, 1000) for east in (0, 1000, 2000, 3000)]
     codes, people = ["0901", "0902", "1601", "0903"], [300, 100, 50, None]

@@ -72,7 +72,10 @@ class SurveyJoin:
         self.table.problems.account.use(self._rows.index[found[found >= 0]])
         message = msg("the footprint has no row in the survey")
         remedy = msg("Check its key, or survey it.")
-        problem = Problem("warning", Kind.UNMATCHED_KEY, message, remedy, footprints.file)
+        plain = msg("Some buildings are not in the survey.")
+        problem = Problem(
+            "warning", Kind.UNMATCHED_KEY, message, remedy, footprints.file, plain=plain
+        )
         self._problems.add_rows(problem, frame[found < 0], codes[found < 0])
         joined = self._rows.reset_index(drop=True).reindex(found).set_axis(frame.index)
         for name, column in joined.items():

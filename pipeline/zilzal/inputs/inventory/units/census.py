@@ -74,7 +74,8 @@ class Census:
         shared = np.nansum(self._left.clip(0)[self._total_size > 0])
         message = msg(_BASES[self._basis], people=shared)
         remedy = EMPTY if self._residential else msg("If some are not homes, give `residential`.")
-        problems.note(Kind.FALLBACK, message, remedy, file=file)
+        if shared > 0:
+            problems.note(Kind.FALLBACK, message, remedy, file=file)
         for code, left, size in zip(self._units["id"], self._left, self._total_size, strict=False):
             plain = None
             if np.isnan(left):
