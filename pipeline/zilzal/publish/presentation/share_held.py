@@ -11,7 +11,7 @@ _A_PART_PCT = 50
 _SENTENCES = {
     "residents": N_("The study holds {share} of the people of {place} (about {known} in all)."),
     "buildings": N_(
-        "The study holds roughly {share} of the buildings of {place}, to judge by its population "
+        "The study holds {share} of the buildings of {place}, to judge by its population "
         "(about {known})."
     ),
 }
