@@ -7,7 +7,7 @@ import pytest
 from validation.reconstruct.sheets import HEADER_ROW, SHEETS, columns_of
 
 import zilzal
-from helpers.damage_bench import Bench
+from helpers.benches.damage import Bench
 from helpers.towns import command, inventory, layer, write_town
 from zilzal.inputs.model_tables import built_in_names
 

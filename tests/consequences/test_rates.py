@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.damage_bench import Bench, refusal_of, written
+from helpers.benches.damage import Bench, refusal_of, written
 from zilzal.base.resources import table_path
 from zilzal.consequences.model import SEVERITIES
 from zilzal.consequences.people import TIMES

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from helpers.damage_bench import Bench, exceedance, refusal_of, written
+from helpers.benches.damage import Bench, exceedance, refusal_of, written
 from zilzal.damage.algerian_urm import StockCurves, damage_ratio
 
 

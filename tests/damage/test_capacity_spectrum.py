@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers.damage_bench import Bench, exceedance, refusal_of, written
+from helpers.benches.damage import Bench, exceedance, refusal_of, written
 
 
 def thresholds(library):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers.damage_bench import Bench, exceedance, refusal_of
+from helpers.benches.damage import Bench, exceedance, refusal_of
 from zilzal.results.figures import summed_columns
 
 METHODS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from helpers.damage_bench import Bench, exceedance, refusal_of, written
+from helpers.benches.damage import Bench, exceedance, refusal_of, written
 from zilzal.messages.errors import InputError
 
 STATES = ("slight", "moderate", "extensive", "complete")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers.damage_bench import Bench, refusal_of, written
+from helpers.benches.damage import Bench, refusal_of, written
 from zilzal.damage import grades
 
 # Boutaraa and Negulescu 2026, Tables 3 to 6. Their row T3 was computed with 0.242, not 0.282.

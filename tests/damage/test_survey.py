@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers.damage_bench import Bench
+from helpers.benches.damage import Bench
 
 URM = {f"urm_{number}": "C1" for number in range(1, 13)}
 GNDT = {f"gndt_{number}": "A" for number in range(1, 12)}

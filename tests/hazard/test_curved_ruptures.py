@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import zilzal
-from helpers.hazard_bench import Quake, refusal_of
+from helpers.benches.hazard import Quake, refusal_of
 from helpers.towns import inventory, write_town
 from zilzal.hazard.ruptures import rupture as ruptures
 from zilzal.hazard.ruptures.geometry import dip, rx_km, top_km, width_km

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import truncnorm
 
-from helpers.hazard_bench import THRUST, Quake, away
+from helpers.benches.hazard import THRUST, Quake, away
 from zilzal.hazard.fields import on_lattice
 from zilzal.hazard.geodesy import earth_centred
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.hazard_bench import THRUST, Quake, away
+from helpers.benches.hazard import THRUST, Quake, away
 from helpers.towns import edit, inventory, write_town
 from zilzal import run
 from zilzal.hazard.geodesy import LocalFrame

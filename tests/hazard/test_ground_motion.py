@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.hazard_bench import THRUST, Quake, away, refusal_of
+from helpers.benches.hazard import THRUST, Quake, away, refusal_of
 from zilzal.hazard.measures import measure_named
 from zilzal.hazard.ruptures.rupture import Rupture
 from zilzal.inputs.earthquakes.shaking_models import load_model

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 import zilzal
-from helpers.hazard_bench import THRUST, Quake, away, refusal_of
+from helpers.benches.hazard import THRUST, Quake, away, refusal_of
 from helpers.site_files import write_raster
 from helpers.towns import write_town
 from zilzal.hazard.intensity import conversions_in

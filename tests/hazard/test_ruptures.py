@@ -6,7 +6,7 @@ import pytest
 import shapely
 from pydantic import ValidationError
 
-from helpers.hazard_bench import GEOD, THRUST, Quake, away, refusal_of
+from helpers.benches.hazard import GEOD, THRUST, Quake, away, refusal_of
 
 BLIDA = (2.80, 36.45, 2.86, 36.50)
 TRACE = [(2.6, 36.40), (2.8, 36.47), (3.0, 36.50)]

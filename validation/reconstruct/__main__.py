@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from validation.reconstruct.blida import MIX_FILE
-from validation.reconstruct.blida_fit import fitted_mix
+from validation.reconstruct.blida.fit import fitted_mix
+from validation.reconstruct.blida.layers import MIX_FILE
 from validation.reconstruct.sheets import write_sheets
 from validation.reconstruct.towns import TOWNS
 from validation.runs import LAYERS

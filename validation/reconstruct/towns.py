@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from validation.reconstruct import belouizdad, blida, boumerdes, chlef, mostaganem, tutorial
+from validation.reconstruct import belouizdad, boumerdes, chlef, mostaganem, tutorial
+from validation.reconstruct.blida import layers as blida
 
 TOWNS: dict[str, Callable[[], dict[str, str]]] = {
     "blida": blida.files,

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from helpers.benches.hazard import Quake, refusal_of
 from helpers.computed import compute
-from helpers.hazard_bench import Quake, refusal_of
 from helpers.towns import inventory, write_town
 from zilzal.damage.capacity import madrs
 from zilzal.damage.capacity.demand_spectrum import CM_PER_G_S2, Spectrum

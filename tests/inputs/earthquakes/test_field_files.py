@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import zilzal
-from helpers.hazard_bench import Quake, away, refusal_of
+from helpers.benches.hazard import Quake, away, refusal_of
 from helpers.towns import edit, inventory, layer, write_town
 from zilzal.files import batches
 from zilzal.inputs.earthquakes import field_files

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers.hazard_bench import Quake, away, refusal_of
+from helpers.benches.hazard import Quake, away, refusal_of
 from helpers.towns import command
 from zilzal.inputs.earthquakes.named import named_rupture
 from zilzal.inputs.model_tables import ModelTables

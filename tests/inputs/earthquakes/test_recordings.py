@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.hazard_bench import THRUST, Quake, away, refusal_of
+from helpers.benches.hazard import THRUST, Quake, away, refusal_of
 from helpers.towns import RUPTURE, edit, inventory, layer, write_town
 from zilzal import run
 

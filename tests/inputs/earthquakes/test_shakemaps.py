@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers.hazard_bench import Quake, refusal_of
+from helpers.benches.hazard import Quake, refusal_of
 from helpers.towns import inventory, layer, write_town
 from zilzal import run
 

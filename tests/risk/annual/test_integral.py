@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm, truncnorm
 
-from helpers.annual_bench import loaded_job, sites_of, summed_over_ruptures
+from helpers.benches.annual import loaded_job, sites_of, summed_over_ruptures
 from zilzal.damage.outcomes import as_states
 from zilzal.hazard.ground_motion import RockThenSoil
 from zilzal.hazard.models.registry import MODELS

@@ -1,6 +1,6 @@
 """Fit each Blida section's typology mix to the BL and MA columns of Bellalem et al.'s Table 7.
 
-The result is committed as `blida_mix.csv`, so that a change in the product shows in the
+The result is committed as `mix.csv`, so that a change in the product shows in the
 validation instead of being absorbed by a new fit.
 """
 
@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp, softmax
 
 from validation.papers_printed import BLIDA_TABLE_4, BLIDA_TABLE_7
-from validation.reconstruct.blida import MASONRY_BUILDINGS
+from validation.reconstruct.blida.layers import MASONRY_BUILDINGS
 from validation.reconstruct.shares import apportion
 from validation.runs import run_example, settings_of
 

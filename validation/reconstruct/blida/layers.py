@@ -7,14 +7,14 @@ import pandas as pd
 import shapely
 
 from validation.papers_printed import BLIDA_TABLE_4
-from validation.reconstruct.blida_context import facilities, open_spaces, streets_of
+from validation.reconstruct.blida.context import facilities, open_spaces, streets_of
 from validation.reconstruct.files import csv_text, geojson_text
 from validation.reconstruct.footprints import footprints, storeys
 from validation.reconstruct.layout import districts, plots_of, street_positions
 from validation.reconstruct.shares import apportion
 
-MIX_FILE = Path(__file__).with_name("blida_mix.csv")
-"""Each section's floor area by typology, in thousandths. `blida_fit` writes it."""
+MIX_FILE = Path(__file__).with_name("mix.csv")
+"""Each section's floor area by typology, in thousandths. `fit` writes it."""
 
 MASONRY_BUILDINGS = {"141": 0.81, "148": 0.81, "146": 0.10, "149": 0.0}
 """The shares that section 4.1 gives."""

@@ -1,0 +1,1 @@
+"""The Blida example: its layers, its streets and facilities, and its fitted mix."""
