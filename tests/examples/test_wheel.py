@@ -37,7 +37,7 @@ def test_blida_runs_from_the_wheel_outside_the_checkout(tmp_path):
         assert (out / f"maps/{name}.pdf").read_bytes().startswith(b"%PDF")
     python("-m", "zilzal", "qgis-plugin", "plugin.zip")
     plugin = zipfile.Path(tmp_path / "plugin.zip", "zilzal_qgis/")
-    assert (plugin / "icon.svg").exists() and (plugin / "form/dialog.py").exists()
+    assert all((plugin / name).exists() for name in ("icon.svg", "LICENSE", "form/dialog.py"))
     product = json.loads((plugin / "product.json").read_bytes())
     assert product["python_path"] == str(tmp_path / "site") and product["languages"]["ar"]["texts"]
     assert "Rien n’a changé" in python("-m", "zilzal", "run", "d/study.toml", "--lang", "fr")

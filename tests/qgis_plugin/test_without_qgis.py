@@ -6,10 +6,12 @@ import json
 import os
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from filelock import FileLock, Timeout
 
+from helpers.towns import command
 from zilzal.base.resources import PACKAGE
 from zilzal.commands.plugin_zip import write_plugin
 from zilzal.messages.errors import InputError
@@ -19,12 +21,19 @@ from zilzal.version import __version__
 PLUGIN = PACKAGE / "qgis_plugin"
 
 
+def metadata(path):
+    """Read as QGIS and its plugin directory read it."""
+    file = configparser.ConfigParser()
+    file.optionxform = str
+    file.read_string(zipfile.Path(path, "zilzal_qgis/metadata.txt").read_text("utf-8"))
+    return file["general"]
+
+
 def test_the_zip_describes_itself_and_names_every_choice_in_three_languages(tmp_path):
     write_plugin(tmp_path / "p.zip")
     folder = zipfile.Path(tmp_path / "p.zip", "zilzal_qgis/")
-    metadata = configparser.ConfigParser()
-    metadata.read_string((folder / "metadata.txt").read_text("utf-8"))
-    said = metadata["general"]
+    said = metadata(tmp_path / "p.zip")
+    assert (folder / "LICENSE").read_bytes() == (Path(__file__).parents[2] / "LICENSE").read_bytes()
     assert (said["version"], said["qgisMinimumVersion"]) == (__version__, "3.22")
     assert said.getboolean("hasProcessingProvider") and said.getboolean("supportsQt6")
     assert (folder / said["icon"]).exists()
@@ -38,6 +47,43 @@ def test_the_zip_describes_itself_and_names_every_choice_in_three_languages(tmp_
         for library in words["typologies"].values():
             assert [code for code, name in library.items() if name == code] == []
     assert [words["texts"]["Folder"] for words in others] == ["Dossier", "المجلد"]
+
+
+@pytest.mark.slow
+def test_it_writes_the_addresses_that_are_given_and_names_those_that_are_not(tmp_path):
+    given = {"homepage": "https://example.org/s%C3%A9isme", "email": "gis@example.org"}
+    done = command("qgis-plugin", path := tmp_path / "p.zip", *flags(given))
+    assert done.stdout.split()[-3:] == ["add:", "--repository", "--tracker"]
+    assert not {"repository", "tracker"} & metadata(path).keys()
+    given |= {"repository": "https://example.org/code", "tracker": "http://example.org/bugs?a=1#b"}
+    done = command("qgis-plugin", path, *flags(given))
+    assert done.returncode == 0 and "directory" not in done.stdout
+    assert given.items() <= dict(metadata(path)).items()
+
+
+def flags(addresses):
+    return [f"--{name}={address}" for name, address in addresses.items()]
+
+
+@pytest.mark.parametrize(
+    ("option", "address"),
+    [
+        ("homepage", ""),
+        ("homepage", "example.org"),
+        ("homepage", "https:example.org"),
+        ("tracker", "https://example.org/a b"),
+        ("tracker", "https://example.org\nname=Other"),
+        ("repository", "git@example.org:code.git"),
+        ("repository", "https://me:secret@example.org/code"),
+        ("repository", "https://:secret@example.org/code"),
+        ("email", "example.org"),
+        ("email", "GIS <gis@example.org>"),
+    ],
+)
+def test_a_bad_address_is_refused_and_nothing_is_written(tmp_path, option, address):
+    with pytest.raises(InputError, match=f"--{option} is not a"):
+        write_plugin(tmp_path / "p.zip", **{option: address})
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_it_replaces_an_earlier_plugin_and_no_other_file(tmp_path):

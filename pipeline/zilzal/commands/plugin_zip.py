@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from zilzal.base.resources import LANGUAGES, PACKAGE, table_path
+from zilzal.commands.plugin_metadata import metadata
 from zilzal.drafting.form.answers import LIBRARY_KEYS, PROTOCOL
 from zilzal.drafting.scenario_sections import USUAL_DEPTH_KM, USUAL_PLANE
 from zilzal.drafting.study_draft import STIFF_SOIL_VS30
@@ -31,37 +32,22 @@ FOLDER = "zilzal_qgis"
 _SOURCES = PACKAGE / "qgis_plugin"
 _PROBLEM_COLUMNS = ("severity", "message", "remedy", "value", "file", "row", "count")
 _LOWEST_DAMAGING_DEGREE = 5
-_METADATA = f"""[general]
-name=Zilzal
-version={__version__}
-description=Earthquake damage and casualty maps from a town's buildings
-about=Choose the buildings and an earthquake, and get styled layers, maps and a report in English,
-    French or Arabic. It calls the Zilzal that wrote this plugin, and installs nothing into QGIS.
-author=The Zilzal project
-email=
-qgisMinimumVersion=3.22
-qgisMaximumVersion=4.99
-supportsQt6=True
-hasProcessingProvider=yes
-category=Analysis
-tags=earthquake,seismic risk,damage,casualties,buildings,Algeria
-icon=icon.svg
-"""
 
 
-def write_plugin(path: Path) -> None:
+def write_plugin(path: Path, **addresses: str) -> None:
     if path.suffix.lower() != ".zip":
         message, remedy = msg("is not a zip's name"), msg("Give one such as zilzal.zip.")
         raise refusal(Kind.OUTPUT, message, remedy, file=path)
     if path.exists() and not _is_plugin(path):
         raise refusal(Kind.OUTPUT, msg("is there already"), msg("Choose another name."), file=path)
+    described = metadata(addresses)
     product = json.dumps(_installation(), ensure_ascii=False, indent=1)
     path.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        archive.writestr(f"{FOLDER}/metadata.txt", _METADATA)
+        archive.writestr(f"{FOLDER}/metadata.txt", described)
         archive.writestr(f"{FOLDER}/product.json", product)
         for file in sorted(_SOURCES.rglob("*")):
-            if file.suffix in (".py", ".svg"):
+            if file.suffix in (".py", ".svg") or file.name == "LICENSE":
                 archive.write(file, f"{FOLDER}/{file.relative_to(_SOURCES).as_posix()}")
 
 

@@ -1,7 +1,7 @@
 """`zilzal qgis-plugin`, and the private `qgis-form` that the plugin calls."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,14 +11,30 @@ from zilzal.commands.shared import Json, Lang, speaking
 from zilzal.messages.message import msg
 
 
-def qgis_plugin(file: Annotated[Path, typer.Argument(metavar="FILE.zip")]) -> None:
+def _listing(metavar: str, what: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{what}, for the QGIS plugin directory.")
+
+
+def qgis_plugin(
+    file: Annotated[Path, typer.Argument(metavar="FILE.zip")],
+    homepage: Annotated[str | None, _listing("URL", "The plugin's home page")] = None,
+    repository: Annotated[str | None, _listing("URL", "Where its source is")] = None,
+    tracker: Annotated[str | None, _listing("URL", "Where its faults are reported")] = None,
+    email: Annotated[str | None, _listing("ADDRESS", "Its publisher's email")] = None,
+) -> None:
     """Write the QGIS plugin, set to call this installation."""
     from zilzal.commands.plugin_zip import write_plugin
 
+    addresses = {"homepage": homepage, "repository": repository, "tracker": tracker, "email": email}
+    given = {name: address for name, address in addresses.items() if address is not None}
     with speaking() as console:
-        write_plugin(file)
+        write_plugin(file, **given)
     console.say(msg("Wrote {file}.", file=file))
     console.say(msg("In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."))
+    if missing := " ".join(f"--{name}" for name in addresses if name not in given):
+        console.say(
+            msg("Only to publish it in QGIS's plugin directory, add: {options}", options=missing)
+        )
 
 
 def qgis_form(
