@@ -166,6 +166,23 @@ def test_a_doubt_is_asked_in_the_form_and_the_answer_is_run(saw):
     assert tomllib.loads(asked["study"])["scenarios"][0]["code"]["zone"] == "VI"
 
 
+def test_the_advanced_box_is_below_the_page_and_holds_nothing_that_the_page_overrides(saw):
+    assert saw("advanced")["below"]
+    assert set(saw("advanced")["holds"]) == {"MIX", "ROUGH_DATUM", "MAPS", "LOAD"}
+
+
+def test_closing_the_form_stops_its_guessing(saw):
+    assert saw("closed_while_guessing")["cancelled"]
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_both_dialogs_open_on_stand_ins_for_qgis_4_with_the_same_values(saw, version):
+    seen = saw("with_the_names_of_qgis_4")
+    assert seen[version] == seen["3"]
+    form, quake = seen[version]["values"]
+    assert form["STOREYS"] == "etages" and quake["MAGNITUDE"] == "6"
+
+
 def test_a_missing_command_is_explained_and_a_setting_points_to_another(saw):
     seen = saw("command_gone")
     assert not seen["gone"]["ok"] and seen["valid"]

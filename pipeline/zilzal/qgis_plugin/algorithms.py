@@ -46,6 +46,13 @@ def answers_parameter() -> Any:
 
 
 class Algorithm(QgsProcessingAlgorithm):
+    page_values: Callable[[], dict[str, Any]] = dict
+    """Set by a dialog of ours, whose page holds values that Processing's widgets do not."""
+
+    def preprocessParameters(self, parameters: Any) -> dict[str, Any]:
+        """Every version of Processing calls this on the values that it takes from a dialog."""
+        return {**super().preprocessParameters(parameters), **self.page_values()}
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 

@@ -7,27 +7,25 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from processing.gui.AlgorithmDialog import AlgorithmDialog
-from processing.gui.ParametersPanel import ParametersPanel
 from qgis.core import Qgis
 from qgis.PyQt.QtCore import QStandardPaths, QTimer
-from qgis.PyQt.QtWidgets import QTextBrowser
 
 from . import window
 from .algorithms import QUESTIONS
 from .command import BAR
 from .installation import text
+from .processing_dialog import ProcessingDialog, ProcessingPanel
 from .question_box import QuestionBox
 
 _ANSWER_FIRST = text("Answer the questions at the top of the form, then run.")
 
 
-class AskingDialog(AlgorithmDialog):
+class AskingDialog(ProcessingDialog):
     """Its panel is a `PagePanel`, and its algorithm's `OUTPUT` is a study's folder."""
 
     def __init__(self, algorithm: Any, parent: Any = None) -> None:
         super().__init__(algorithm, parent=parent)
-        self.findChild(QTextBrowser, "textShortHelp").hide()
+        algorithm.page_values = self.mainWidget().own_values
         self.algorithmFinished.connect(self._finished)
 
     def runAlgorithm(self) -> None:
@@ -43,7 +41,7 @@ class AskingDialog(AlgorithmDialog):
         self._last_feedback.setProperty(BAR, self.messageBar())
         return self._last_feedback
 
-    def _finished(self, ok: bool, results: dict[str, Any]) -> None:
+    def _finished(self, ok: bool, results: dict[str, Any], *_: Any) -> None:
         self.mainWidget().ended(ok, self._last_feedback)
         if ok:
             window.offer_results(Path(results["OUTPUT"], "outputs"), self.messageBar())
@@ -55,26 +53,32 @@ class AskingDialog(AlgorithmDialog):
         QTimer.singleShot(0, self.showParameters)  # Once Processing has shown its log.
 
 
-class PagePanel(ParametersPanel):
-    """Keeps Processing's widgets by name, for a page of our own to lay out."""
+class PagePanel(ProcessingPanel):
+    """Takes Processing's widgets, by name, for a page of our own to lay out."""
 
-    def __init__(self, dialog: Any, algorithm: Any) -> None:
+    def __init__(self, dialog: Any) -> None:
+        super().__init__(dialog)
         self._dialog = dialog
-        self._widgets: dict[str, Any] = {}
-        super().__init__(dialog, algorithm)
+        self._widgets = {name: each.wrappedWidget() for name, each in self.wrapper_of.items()}
+        for wrapper in self.wrapper_of.values():
+            if (label := wrapper.wrappedLabel()) is not None:
+                self._put_away(label)
         self.questions = QuestionBox()
 
-    def addOutputLabel(self, label: Any) -> None:
-        """Do nothing: the page labels the output."""
+    def _put_away(self, widget: Any) -> None:
+        """Hiding is not enough: the advanced box shows all that it holds when it is opened."""
+        widget.setParent(self)
+        widget.hide()
 
-    def addOutputWidget(self, widget: Any, stretch: int = 0) -> None:
-        self._widgets["OUTPUT"] = widget
+    def _place(self, widget: Any, like: str, stretch: int = 0) -> None:
+        """Add a widget where the parameter `like` belongs: on the page, or among the advanced."""
+        self.addParameterWidget(self.algorithm().parameterDefinition(like), widget, stretch)
 
     def _set(self, name: str, value: Any) -> None:
-        self.wrappers[name].setParameterValue(value, self.processing_context)
+        self.wrapper_of[name].setParameterValue(value, self.context)
 
     def _value(self, name: str) -> Any:
-        return self.wrappers[name].parameterValue()
+        return self.wrapper_of[name].parameterValue()
 
     def _still_to_choose(self, name: str) -> str:
         title = self.algorithm().parameterDefinition(name).description()
@@ -82,6 +86,10 @@ class PagePanel(ParametersPanel):
 
     def missing(self) -> str:
         """A message naming what the user must still choose, or "" if it can run."""
+        raise NotImplementedError
+
+    def own_values(self) -> dict[str, Any]:
+        """The values that replace those of Processing's widgets."""
         raise NotImplementedError
 
     def starting(self) -> None:

@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from qgis import core
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QLabel, QRadioButton
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
+from qgis.PyQt.QtWidgets import QGroupBox, QLabel, QRadioButton
 from qgis.utils import iface
 from qgis_probe import colours_drawn
 from qgis_user import (
@@ -259,6 +259,52 @@ def asked():
     return seen | {"study": (folder / "study.toml").read_text(encoding="utf-8")}
 
 
+def advanced():
+    form = Form()
+    box, wrappers = form.dialog.findChild(QGroupBox, "grpAdvanced"), form.panel.wrapper_of
+    seen = {
+        "below": box.y() > form.panel.page.y(),
+        "holds": [name for name in wrappers if box.isAncestorOf(wrappers[name].wrappedWidget())],
+    }
+    form.dialog.close()
+    return seen
+
+
+def closed_while_guessing():
+    import processing
+
+    dialog = processing.createAlgorithmDialog("zilzal:scenario")
+    dialog.show()
+    tasks = core.QgsApplication.taskManager()
+    until(lambda: dialog.mainWidget()._guessing, 60)
+    feedback = dialog.mainWidget()._guessing._feedback
+    dialog.close()
+    # As QGIS's own event loop would, to which a scene does not return.
+    QCoreApplication.sendPostedEvents(dialog, QEvent.Type.DeferredDelete)
+    until(lambda: not tasks.countActiveTasks(), 60)
+    return {"cancelled": feedback.isCanceled()}
+
+
+def with_the_names_of_qgis_4():
+    import processing
+    from qgis_4_stand_ins import as_in
+
+    def values(base=object):
+        form = Form()
+        quake = processing.createAlgorithmDialog("zilzal:quake", {"MAGNITUDE": "6"})
+        seen = [dialog.createProcessingParameters() for dialog in (form.dialog, quake)]
+        ours = isinstance(form.dialog, base) and isinstance(quake, base)
+        form.dialog.close()
+        quake.close()
+        return {"ours": ours, "values": seen}
+
+    seen = {"3": values()}
+    for version in ("4.2", "4.4"):
+        with as_in(version) as base:
+            seen[version] = values(base)
+    return seen
+
+
 def command_gone():
     from processing.core.ProcessingConfig import ProcessingConfig
 
@@ -287,5 +333,8 @@ play(
     refused,
     selection_and_unsaved_edits,
     asked,
+    advanced,
+    closed_while_guessing,
+    with_the_names_of_qgis_4,
     command_gone,  # Last, as it leaves the plugin without its command.
 )

@@ -35,7 +35,7 @@ class FirstHour(Form):
         return self.dialog.createProcessingParameters()
 
     def type(self, name, words):
-        self.panel.wrappers[name].wrappedWidget().setText(words)
+        self.panel.wrapper_of[name].wrappedWidget().setText(words)
 
     def notice(self):
         return self.dialog.messageBar().currentItem().text()
@@ -53,7 +53,7 @@ def communes():
 def by_place_in_an_empty_project():
     project.setPresetHomePath(str(Path.cwd()))
     form = FirstHour()
-    form.panel.wrappers["MAPS"].setParameterValue(False, form.panel.processing_context)
+    form.panel.wrapper_of["MAPS"].setParameterValue(False, form.panel.context)
     form.type("PLACE", "Sidi Lakhdar")
     form.dialog.runButton().click()
     seen = {"stopped": form.notice()}
@@ -98,7 +98,7 @@ def by_a_click():
 
 def again_with_a_better_epicentre():
     form = FirstHour(3.6, 36.9)
-    form.panel.wrappers["MAPS"].setParameterValue(False, form.panel.processing_context)
+    form.panel.wrapper_of["MAPS"].setParameterValue(False, form.panel.context)
     form.type("MAGNITUDE", "6.9")
     form.dialog.runButton().click()
     stopped = form.notice()

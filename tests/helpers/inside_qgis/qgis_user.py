@@ -78,7 +78,7 @@ class Form:
 
     def choose(self, **values):
         for name, value in values.items():
-            self.panel.wrappers[name].setParameterValue(value, self.panel.processing_context)
+            self.panel.wrapper_of[name].setParameterValue(value, self.panel.context)
         until(lambda: not self.panel.is_guessing)
 
     def pick(self, label, words):

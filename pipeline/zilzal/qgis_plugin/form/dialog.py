@@ -10,17 +10,16 @@ from qgis.core import (
     Qgis,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingParameterDefinition,
     QgsProcessingUtils,
     QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
 from .. import window
 from ..dialog_base import AskingDialog, PagePanel, new_folder
-from ..installation import text
+from ..installation import directed, text
 from ..result_layers import OWNER
 from .guessing import GuessTask
 from .label_table import LabelTable
@@ -28,7 +27,7 @@ from .page import FormPage
 from .parameters import FIELDS, LAYERS
 
 _GUESSED = ("BUILDINGS", "GEOUNITS", "VS30_LAYER")
-_SHOWN_AS_ADVANCED = ("MAPS", "LOAD")
+_ADVANCED = ("MIX", "ROUGH_DATUM", "MAPS", "LOAD")
 _OWN_VALUES = ("GUESS", "LABELS", "ANSWERS")
 """The parameters whose own widgets are hidden."""
 _PROJECT_ENTRY = ("zilzal", "form")
@@ -36,24 +35,21 @@ _PROJECT_ENTRY = ("zilzal", "form")
 
 
 class Dialog(AskingDialog):
+    size_in_lines = (66, 42)
+
     def __init__(self, algorithm: Any, parent: Any = None) -> None:
         super().__init__(algorithm, parent=parent)
-        line, screen = self.fontMetrics().height(), self.screen().availableSize()
-        self.resize(min(66 * line, screen.width()), min(42 * line, screen.height() - 3 * line))
-        self.rejected.connect(self.mainWidget().stop_guessing)
         self.mainWidget().begin()
 
-    def getParametersPanel(self, algorithm: Any, parent: Any) -> Any:
-        return Panel(parent, algorithm)
+    def make_panel(self) -> Panel:
+        return Panel(self)
 
 
 class Panel(PagePanel):
-    def __init__(self, dialog: Any, algorithm: Any) -> None:
-        super().__init__(dialog, algorithm)
+    def __init__(self, dialog: Any) -> None:
+        super().__init__(dialog)
         self.table = LabelTable()
-        titles = {each.name(): each.description() for each in algorithm.parameterDefinitions()}
-        self.page = FormPage(self._widgets, titles, self.table, self.questions)
-        self._place.addWidget(self.page)
+        self._lay_out()
         self._guesses: dict[str, Any] = {}
         self._guessing: GuessTask | None = None
         self._guessed_town: str | None = None
@@ -64,30 +60,22 @@ class Panel(PagePanel):
         self._guess_timer.setSingleShot(True)
         self._guess_timer.timeout.connect(self._guess)
         for name in LAYERS:
-            self.wrappers[name].widgetValueHasChanged.connect(partial(self._layer_chosen, name))
-        self.wrappers["TYPOLOGY"].widgetValueHasChanged.connect(self._label_field_chosen)
-        self.wrappers["LIBRARY"].widgetValueHasChanged.connect(self._fill_table)
+            self.wrapper_of[name].widgetValueHasChanged.connect(partial(self._layer_chosen, name))
+        self.wrapper_of["TYPOLOGY"].widgetValueHasChanged.connect(self._label_field_chosen)
+        self.wrapper_of["LIBRARY"].widgetValueHasChanged.connect(self._fill_table)
 
-    def addParameterLabel(self, parameter: Any, label: Any) -> None:
-        if parameter.name() == "MIX":
-            super().addParameterLabel(parameter, label)
-
-    def addParameterWidget(self, parameter: Any, widget: Any, stretch: int = 0) -> None:
-        """`FormPage` lays out all but the advanced parameters."""
-        name = parameter.name()
-        self._widgets[name] = widget
-        if name == "BUILDINGS":
-            self._place = QVBoxLayout(holder := QWidget())
-            self._place.setContentsMargins(0, 0, 0, 0)
-            holder.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
-            super().addParameterWidget(parameter, holder, 100)
-        elif name in _OWN_VALUES:
-            widget.setParent(self)
-            widget.hide()
-        elif name in _SHOWN_AS_ADVANCED:
-            super().addParameterWidget(self.algorithm().parameterDefinition("MIX"), widget, 0)
-        elif parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced:
-            super().addParameterWidget(parameter, widget, stretch)
+    def _lay_out(self) -> None:
+        """`FormPage` takes all but the advanced parameters."""
+        parameters = self.algorithm().parameterDefinitions()
+        titles = {each.name(): each.description() for each in parameters}
+        self.page = FormPage(self._widgets, titles, self.table, self.questions)
+        self.page.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self._place(self.page, like="BUILDINGS", stretch=100)
+        self._place(QLabel(directed(titles["MIX"])), like="MIX")
+        for name in _ADVANCED:
+            self._place(self._widgets[name], like="MIX")
+        for name in _OWN_VALUES:
+            self._put_away(self._widgets[name])
 
     def _layer(self, name: str) -> Any:
         value = self._value(name)
@@ -95,7 +83,7 @@ class Panel(PagePanel):
             value = value.source.staticValue()
         if not isinstance(value, str):
             return value if isinstance(value, QgsVectorLayer) else None
-        return QgsProcessingUtils.mapLayerFromString(value, self.processing_context)
+        return QgsProcessingUtils.mapLayerFromString(value, self.context)
 
     def begin(self) -> None:
         """Restore the project's last form, or else take its largest layer as the buildings."""
@@ -138,10 +126,10 @@ class Panel(PagePanel):
             self._set("FAULT", QgsProcessingFeatureSourceDefinition(layer.id(), True))
 
     def _guess_soon(self) -> None:
-        self.stop_guessing()
+        self._stop_guessing()
         self._guess_timer.start(150)
 
-    def stop_guessing(self) -> None:
+    def _stop_guessing(self) -> None:
         self._guess_timer.stop()
         if self._guessing is not None:
             self._guessing.abandon()
@@ -162,6 +150,7 @@ class Panel(PagePanel):
         except QgsProcessingException as error:
             self._guessed({}, str(error))
             return
+        self.destroyed.connect(self._guessing.abandon)
         self._guessing.start()
         self._fill_table()
 
@@ -226,22 +215,13 @@ class Panel(PagePanel):
                 return self._still_to_choose(needed)
         return ""
 
-    def _own_values(self) -> dict[str, Any]:
+    def own_values(self) -> dict[str, Any]:
         """The values that no widget holds. `GUESS` goes off once the guesses are filled in."""
         unused = dict.fromkeys(self.page.ground.unused | self.page.earthquake.unused)
         kept = [cell for pair in self.table.picked.items() for cell in pair]
         labels = self.table.cells() if self._labels() else kept
         tables = {"LABELS": labels or None, "ANSWERS": self.questions.cells() or None}
         return {**unused, **tables, "GUESS": bool(self._to_fill)}
-
-    def createProcessingParameters(self, *arguments: Any, **options: Any) -> dict[str, Any]:
-        parameters = super().createProcessingParameters(*arguments, **options)
-        # Processing also asks while the panel is being built.
-        return (
-            {**parameters, **self._own_values()}
-            if hasattr(self, "_guess_timer")
-            else dict(parameters)
-        )
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
         if not parameters:
@@ -263,9 +243,9 @@ class Panel(PagePanel):
 
     def starting(self) -> None:
         """Keep the form in the project."""
-        values = {name: self._value(name) for name in self.wrappers}
+        values = {name: self._value(name) for name in self.wrapper_of}
         values.update({name: self._chosen[name] or None for name in LAYERS})
-        values.update(self._own_values())
+        values.update(self.own_values())
         plain = (str, float, int, list)
         kept = {name: value for name, value in values.items() if isinstance(value, plain)}
         QgsProject.instance().writeEntry(*_PROJECT_ENTRY, json.dumps(kept))

@@ -24,6 +24,8 @@ _SOURCES = {
     text("From an agency's event file"): ["EVENT"],
 }
 _ROWS = ("PLACE", "EPICENTRE", "EVENT", *_TYPED, "LANGUAGE", "OUTPUT")
+_TIME_EXAMPLE = "\u202a2003-05-21T19:44\u202c"
+"""Marked as left-to-right, or an Arabic line would show its parts in reverse."""
 _ANOTHER_BEYOND_M = 100_000
 """Nearer than this, a click may be a better epicentre or an aftershock: only the user knows."""
 _PROJECT_ENTRY = ("zilzal", "quake")
@@ -31,19 +33,19 @@ _PROJECT_ENTRY = ("zilzal", "quake")
 
 
 class Dialog(AskingDialog):
+    size_in_lines = (38, 32)
+
     def __init__(self, algorithm: Any, parent: Any = None) -> None:
         super().__init__(algorithm, parent=parent)
         self.runAsBatchButton.hide()
-        line = self.fontMetrics().height()
-        self.resize(38 * line, 32 * line)
 
-    def getParametersPanel(self, algorithm: Any, parent: Any) -> Any:
-        return Panel(parent, algorithm)
+    def make_panel(self) -> Panel:
+        return Panel(self)
 
 
 class Panel(PagePanel):
-    def __init__(self, dialog: Any, algorithm: Any) -> None:
-        super().__init__(dialog, algorithm)
+    def __init__(self, dialog: Any) -> None:
+        super().__init__(dialog)
         self.source, self.failure = KindSelector(_SOURCES), wrapped_label("")
         self.new, self.same = QRadioButton(directed(text("A new earthquake"))), QRadioButton()
         self._which = QButtonGroup(self)
@@ -59,21 +61,14 @@ class Panel(PagePanel):
             button.clicked.connect(fill)
         self.source.currentIndexChanged.connect(self._show_source)
         for name in ("PLACE", "EVENT", *_TYPED):  # An answer names a whole earthquake.
-            self.wrappers[name].widgetValueHasChanged.connect(lambda *_: self.questions.ask([]))
+            self.wrapper_of[name].widgetValueHasChanged.connect(lambda *_: self.questions.ask([]))
         self._fill_new()
         self._offer_last()
         self._show_source()
 
-    def addParameterLabel(self, parameter: Any, label: Any) -> None:
-        """Do nothing: `_lay_out` labels them."""
-
-    def addParameterWidget(self, parameter: Any, widget: Any, stretch: int = 0) -> None:
-        self._widgets[parameter.name()] = widget
-        if parameter.name() not in _ROWS:
-            widget.setParent(self)
-            widget.hide()
-
     def _lay_out(self) -> None:
+        for name in self._widgets.keys() - set(_ROWS):
+            self._put_away(self._widgets[name])
         grid = QGridLayout(page := QWidget())
         grid.setContentsMargins(0, 0, 0, 0)
         for widget in (self.failure, self.questions, self.new, self.same, self.source):
@@ -88,7 +83,7 @@ class Panel(PagePanel):
         grid.setRowStretch(grid.rowCount(), 1)
         if LANGUAGE == "ar":
             page.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
-        super().addParameterWidget(self.algorithm().parameterDefinition("PLACE"), page, 100)
+        self._place(page, like="PLACE", stretch=100)
 
     def _describe_widgets(self) -> None:
         self.failure.setStyleSheet("color: #d7191c; font-weight: bold;")
@@ -98,7 +93,7 @@ class Panel(PagePanel):
             "PLACE": text("Such as: 15 km NE of Béjaïa"),
             "MAGNITUDE": text("As announced, Mw if known"),
             "DEPTH": text("{value}, assumed", value=INSTALLATION["assumed"]["depth_km"]),
-            "TIME": text("Just now. Or type it as {example}", example="2003-05-21T19:44"),
+            "TIME": text("Just now. Or type it as {example}", example=_TIME_EXAMPLE),
         }.items():
             self._widgets[name].setPlaceholderText(directed(words))
         languages = self._widgets["LANGUAGE"]
@@ -146,7 +141,7 @@ class Panel(PagePanel):
         super().setParameters({key: parameters[key] for key in parameters.keys() - {"ANSWERS"}})
         self.source.follow(parameters)
         both = [
-            Values(self.algorithm(), values, self.processing_context).epicentre()
+            Values(self.algorithm(), values, self.context).epicentre()
             for values in (parameters, self._last)
         ]
         points = [QgsPointXY(*each) for each in both if each]
@@ -160,12 +155,8 @@ class Panel(PagePanel):
             return text("Choose whether this is a new earthquake or the last one.")
         return self._still_to_choose(empty[0]) if (empty := self._empty()) else ""
 
-    def createProcessingParameters(self, *arguments: Any, **options: Any) -> dict[str, Any]:
-        parameters = dict(super().createProcessingParameters(*arguments, **options))
-        if hasattr(self, "source"):  # Processing also asks while the panel is being built.
-            parameters.update(dict.fromkeys(self.source.unused))
-            parameters["ANSWERS"] = self.questions.cells() or None
-        return parameters
+    def own_values(self) -> dict[str, Any]:
+        return {**dict.fromkeys(self.source.unused), "ANSWERS": self.questions.cells() or None}
 
     def starting(self) -> None:
         self.failure.hide()
