@@ -16,6 +16,7 @@ from zilzal.base.resources import table_path
 from zilzal.commands.cli import app
 from zilzal.library.comparing import read_changes
 from zilzal.publish.changes.data import changes_json
+from zilzal.publish.changes.wording import setting_text
 from zilzal.publish.presentation.language import Language
 from zilzal.results.changes import changes_between
 
@@ -171,3 +172,8 @@ def test_the_files_are_written_and_an_edited_one_is_kept(town):
     (out / "changes.pdf").write_text("annotated")
     assert command("compare", out, "--lang", "ar").exit_code == 0
     assert [path.read_text() for path in out.glob("changes.kept-*")] == ["annotated"]
+
+
+def test_an_empty_setting_reads_as_not_set_and_a_zero_as_zero():
+    texts = [setting_text(value, Language("en")) for value in (None, "", 0, False)]
+    assert texts == ["not set", "not set", "0", "false"]

@@ -138,7 +138,7 @@ def alert_text(level: str | None, language: Language) -> str:
 
 
 def setting_text(value: Any, language: Language) -> str:
-    if value is None:
+    if value in (None, ""):
         return language.text("not set")
     return shorten(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False), 160)
 
