@@ -43,7 +43,7 @@ class Panel44(ParametersPanel):
         self.wrappers = Wrappers()
 
     def registerProcessingContextGenerator(self, generator):
-        assert generator.processingContext() is not None
+        assert isinstance(generator, Widget44)
 
 
 def _forget_our_dialogs():
