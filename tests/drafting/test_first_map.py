@@ -149,3 +149,17 @@ def test_the_faults_that_shake_the_town_most_are_drafted(tmp_path, columns):
     assert faults[0]["rupture"]["dip_direction"] == 180
     damage = [run(tmp_path)[fault["id"]]["mdr_pct"] for fault in faults]
     assert len(damage) == 3 and damage == sorted(damage, reverse=True)
+
+
+def test_the_tutorials_town_says_that_it_is_invented_with_no_step_from_its_reader(tmp_path):
+    command("example", "tutorial", tmp_path)
+    assert "invented data" in draft(tmp_path)["note"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_the_folders_note_is_the_studys_and_is_taken_for_no_layer(tmp_path, encoding):
+    town(tmp_path)
+    (tmp_path / "Map_Note.txt").write_text('Relevé, "provisoire"\n{mai}, 12\n', encoding)
+    assert draft(tmp_path)["note"] == 'Relevé, "provisoire" {mai}, 12'
+    said = (tmp_path / "study.toml").read_text("utf-8") + command("check", tmp_path).stdout
+    assert "ready to run" in said and "Map_Note" not in said

@@ -27,13 +27,14 @@ _NEAR_M = 60
 
 
 def first_files() -> dict[str, str]:
-    """What a first map needs: bare footprints, and districts with their census."""
+    """What a first map needs: bare footprints, districts with their census, and its note."""
     buildings, districts = _buildings(), _districts()
     census = buildings.groupby("section")["residents"].sum()
     districts["population"] = districts["section"].map(census)
     return {
         "footprints.geojson": layer_text(buildings[["id", "wkt"]], _EPSG),
         "districts.geojson": layer_text(districts[["name", "population", "wkt"]], _EPSG),
+        "map_note.txt": "Tutorial: invented data, not for operational use.\n",
     }
 
 

@@ -35,7 +35,7 @@ from zilzal.drafting.typology_sections import draft_typologies
 from zilzal.files.rasters.sampling import locate_raster
 from zilzal.inputs.inventory.town_bounds import near_layer
 from zilzal.messages.errors import Kind, refusal
-from zilzal.messages.message import msg
+from zilzal.messages.message import msg, verbatim
 from zilzal.messages.problems import Problems
 from zilzal.study.model import FORMAT
 from zilzal.study.sections import Source
@@ -121,7 +121,7 @@ class Draft:
         if broken := self._files.broken_question():
             yield from asked(broken, self._questions)
         yield f"format = {FORMAT}\nname = {quoted(self._name())}"
-        yield printed("note", "")
+        yield printed("note", verbatim(self._files.note))
         yield from self._geounits()
         typologies = draft_typologies(found, self._locality, lang, questions=self._questions)
         yield from self._buildings(typologies.keys)

@@ -18,6 +18,8 @@ from zilzal.study.model import FORMAT, Study
 from zilzal.study.reasons import why_invalid
 
 MAX_BYTES = 5_000_000
+NOTE_FILE = "map_note.txt"
+"""In a folder of layers, the text that `init` takes as the study's `note`."""
 PLACEHOLDER = "FILL IN"
 """Starts each value that `zilzal init` could not guess."""
 QUESTION = "QUESTION"

@@ -1,4 +1,4 @@
-"""All that a folder holds: its layers, its rasters, and the files that cannot be read."""
+"""All that a folder holds: its layers, its rasters, its note, and the files that cannot be read."""
 
 import re
 import zipfile
@@ -12,10 +12,13 @@ from zilzal.drafting.questions import Question, Reading
 from zilzal.drafting.roles.account import UNUSED, Row
 from zilzal.drafting.roles.evidence import Role
 from zilzal.files.downloads import cut_short
+from zilzal.files.encoding import find_encoding
 from zilzal.files.rasters.bands import is_raster
 from zilzal.files.sources import FORMATS, OPENSTREETMAP, PARQUET, VECTORS
 from zilzal.messages.errors import InputError, Kind, Problem, refusal
 from zilzal.messages.message import joined, msg, verbatim
+from zilzal.messages.problems import Problems
+from zilzal.study.load import NOTE_FILE
 from zilzal.study.sections import Source
 
 _RASTER_NAMES = {
@@ -36,7 +39,11 @@ class Folder:
         self.layers: list[Layer] = []
         self.rasters: list[Path] = []
         self.unread: list[Problem] = []
+        self.note = ""
         for file in files_in(path):
+            if self._relative(file).lower() == NOTE_FILE:
+                self.note = _read_note(file)
+                continue
             if file.suffix.lower() not in _NEVER_RASTERS and is_raster(Source(path=file)):
                 self.rasters.append(file)
                 continue
@@ -79,7 +86,9 @@ class Folder:
         )
 
     def other_rows(self, has_vs30: bool) -> Iterator[Row]:
-        """The rasters and the unread files, for the table of roles."""
+        """The note, the rasters and the unread files, for the table of roles."""
+        if self.note:
+            yield NOTE_FILE, "note", msg("printed on every map")
         roles = raster_roles(self.rasters)
         for path in self.rasters:
             role = roles.get(path)
@@ -93,6 +102,17 @@ class Folder:
                 )
         for problem in self.unread:
             yield problem.file, msg("not read"), problem.message
+
+
+def _read_note(path: Path) -> str:
+    """Its words on one line."""
+    try:
+        text = path.read_text(find_encoding(path, None, str(path), Problems()))
+    except OSError as error:
+        message = msg("cannot be read: {reason}", reason=error.strerror)
+        remedy = msg("Check the path, and close any program that holds the file.")
+        raise refusal(Kind.FILE, message, remedy, file=path) from None
+    return " ".join(text.split())
 
 
 def _is_cut_short(problem: Problem) -> bool:

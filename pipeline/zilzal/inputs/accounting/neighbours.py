@@ -12,6 +12,7 @@ from zilzal.files.parts import parts_of
 from zilzal.files.sources import FORMATS, OPENSTREETMAP, Opened
 from zilzal.messages.errors import InputError
 from zilzal.messages.problems import Problems
+from zilzal.study.load import NOTE_FILE
 from zilzal.study.model import Study
 from zilzal.study.sections import Source
 
@@ -65,6 +66,8 @@ def files_beside(study: Study, home: Path) -> list[Path]:
 
     def may_be_read(path: Path) -> bool:
         if path.name.startswith((".", "~$")) or path.suffix.lower() not in FORMATS:
+            return False
+        if path.name.lower() == NOTE_FILE:
             return False
         if any((path.parent / name).exists() for name in _NO_INPUTS):
             return path.parent == own.parent and path.name not in _NO_INPUTS
