@@ -17,6 +17,7 @@ from zilzal.publish.maps.mapped_results import map_results
 from zilzal.publish.maps.worst_places import ranked_places
 from zilzal.publish.presentation.themes import make_look
 
+REASON = "The best estimate of deaths by day falls in the alert class “1 to 99”."
 WHY = "No time is given, so the day comes first"
 WHEN = {"a": "by day", "b": "at commuting time", "c": "at night"}
 
@@ -34,7 +35,7 @@ def run(tmp_path_factory):
 
 def test_the_terminal_and_the_summary(run):
     assert re.findall(r"Deaths, (\w+)", run.printed) == ["day", "commute", "night"]
-    assert "a: Yellow alert. Best estimate of deaths by day: 1 to 99. Homeless" in run.printed
+    assert f"a: Yellow alert. {REASON} Homeless" in run.printed
     assert WHY in run.printed
     stored = layer(run.folder, "summary")
     assert stored["time_of_day"].fillna("").tolist() == ["", "commute", "night"]
@@ -52,7 +53,7 @@ def test_the_report_and_the_field_atlas(run):
     beside = "Homeless people: {homeless:.0f}. Collapsed buildings: {collapsed:.0f}."
     for part in (
         WHY,
-        f"Best estimate of deaths by day: 1 to 99. {beside.format(**summary)}",
+        f"{REASON} {beside.format(**summary)}",
         "What to prepare for Day Night",
         "Chance of deaths by day",
         "averaged over 24 hours",
@@ -79,7 +80,7 @@ def test_the_workbook(run):
     rows = list(openpyxl.load_workbook(run.folder / "results.xlsx").worksheets[0].values)
     assert rows[3][2] == "Intensity IX, 2003-05-21 at 19:44"
     for reason, when in zip(rows[5][1:], WHEN.values(), strict=True):
-        assert re.match(f"Best estimate of deaths {when}: .* Homeless people: .* Collapsed", reason)
+        assert re.match(f"The best estimate of deaths {when} .* Homeless .* Collapsed", reason)
     assert next(r[0] for r in rows if str(r[0]).startswith("Deaths")) == "Deaths, by day"
 
 

@@ -114,7 +114,7 @@ def test_without_occupants_the_alert_says_that_it_counts_collapses():
     summary = {"leading_time": "night", "alert": "orange", "alert_basis": "collapsed"}
     assert alert(summary).level == "orange"
     assert alert_reason(summary, ENGLISH) == (
-        "Collapsed buildings whose occupants are unknown: 100 to 999. "
+        "Collapsed buildings whose occupants are unknown: in the alert class “100 to 999”. "
         "Deaths could not be estimated."
     )
 

@@ -59,7 +59,8 @@ def test_page_one_stands_alone(town):
     for part in (
         "Test town",
         "An earthquake of magnitude 6.6 strikes 7 km south of Bouarfa",
-        "Orange alert Best estimate of deaths at night: 100 to 999. Homeless people: ",
+        "Orange alert The best estimate of deaths at night falls in the alert class “100 to 999”.",
+        "”. Homeless people: ",
         "Buildings assessed 95% 114 of 120",
         "Mean damage ratio",
         "Invented data",

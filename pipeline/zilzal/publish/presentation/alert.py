@@ -34,9 +34,13 @@ UNRATED = Alert("none", N_("Not rated"), "#d9d9d9", "#1a1a1a")
 
 
 _REASONS = {
-    "deaths": N_("Best estimate of deaths {when}: {band}."),
-    "collapsed": N_("Collapsed buildings whose occupants are unknown: {band}."),
-    "severe": N_("Severely damaged buildings whose occupants are unknown: {band}."),
+    "deaths": N_("The best estimate of deaths {when} falls in the alert class “{band}”."),
+    "collapsed": N_(
+        "Collapsed buildings whose occupants are unknown: in the alert class “{band}”."
+    ),
+    "severe": N_(
+        "Severely damaged buildings whose occupants are unknown: in the alert class “{band}”."
+    ),
 }
 
 
@@ -55,7 +59,7 @@ def alert_banner(summary: Row, language: Language) -> dict[str, str]:
 
 
 def alert_reason(summary: Row, language: Language) -> str:
-    """A sentence that names the figure that sets the colour, and its band."""
+    """A sentence that names the figure that sets the colour, and the class that it falls in."""
     level = alert(summary)
     if level is UNRATED:
         return language.text("Too few buildings could be assessed.")
