@@ -10,8 +10,11 @@ import shapely
 import zilzal
 from helpers.osm_files import write_osm
 from helpers.report_reading import page_texts
+from helpers.screen_towns import results_of
 from helpers.towns import command, layer
 from zilzal.drafting.study_draft import draft_study
+from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.suppositions import suppositions
 from zilzal.study.load import PLACEHOLDER
 
 BLIDA, DELLYS, BOUMERDES, ADRAR, TUNIS = (
@@ -163,3 +166,23 @@ def test_the_folders_note_is_the_studys_and_is_taken_for_no_layer(tmp_path, enco
     assert draft(tmp_path)["note"] == 'Relevé, "provisoire" {mai}, 12'
     said = (tmp_path / "study.toml").read_text("utf-8") + command("check", tmp_path).stdout
     assert "ready to run" in said and "Map_Note" not in said
+
+
+@pytest.mark.parametrize(
+    ("storeys", "residents", "supposed"),
+    [
+        ([3, 3], [7.5, 7.5], []),
+        ([3, None], [7.5, 7.5], ["Storeys assumed"]),
+        ([3, 3], [7.5, None], ["census is shared"]),
+    ],
+)
+def test_page_one_says_only_what_a_later_survey_left_to_suppose(
+    tmp_path, storeys, residents, supposed
+):
+    town(tmp_path)
+    drafted = draft(tmp_path)
+    assert drafted["buildings"]["default_storeys"] and drafted["geounits"]["columns"]["residents"]
+    town(tmp_path, storeys=np.array(storeys, float), residents=np.array(residents, float))
+    results = results_of(tmp_path / "study.toml")
+    page = " ".join(suppositions(results, results.headline, Language()))
+    assert [words for words in ("Storeys assumed", "census is shared") if words in page] == supposed

@@ -85,6 +85,7 @@ def read_buildings(
     inventory = _Inventory(settings, geounits, survey_columns, problems, hint, library)
     if usage is not None:
         inventory.describe(usage)
+        usage.census_shared = census is not None and census.people_shared > 0
     for frame in inventory.frames():
         if census:
             frame["residents"] = census.residents(frame)
@@ -141,6 +142,7 @@ class _Inventory:
         self._parts = Parts(settings, self._near, problems) if settings.part_marker else None
         self._footprints: bool | None = None
         self._reached = False
+        self._usage = Usage()
         self._rules = Rules(settings.rules, self._file, problems, not settings.assume)
         read = [(first, self._attributes)]
         read += [(self._survey.table, self._survey.attributes)] if self._survey else []
@@ -153,7 +155,8 @@ class _Inventory:
         self._checks.require(self._selected_on)
 
     def describe(self, usage: Usage) -> None:
-        """Fill `usage`. Its figures for the rules grow as the frames are read."""
+        """Fill `usage`. What it says of the rules and storeys grows as the frames are read."""
+        self._usage = usage
         position = self._locate.columns
         usage.columns = dict(zip(("x", "y") if position[1:] else ("wkt",), position, strict=False))
         usage.columns |= self._attributes.columns
@@ -257,7 +260,7 @@ class _Inventory:
         add_storeys(frame, self._settings, self._problems)
         add_residents(frame, self._settings, self._problems)
         if self._footprints:
-            add_floor_area(frame, self._settings, self._problems)
+            self._usage.storeys_assumed |= add_floor_area(frame, self._settings, self._problems)
         if self._counts:
             frame = self._counts.split(frame, self._problems)
         if "typology" not in frame:

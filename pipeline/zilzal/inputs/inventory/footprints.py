@@ -72,8 +72,11 @@ class Parts:
             self._problems.add_rows(problem, orphans.set_index("row"), orphans.index)
 
 
-def add_floor_area(frame: pd.DataFrame, settings: Buildings, problems: Problems) -> None:
-    """Where a footprint has no floor area of its own: its true area times its storeys."""
+def add_floor_area(frame: pd.DataFrame, settings: Buildings, problems: Problems) -> bool:
+    """Where a footprint has no floor area of its own: its true area times its storeys.
+
+    Returns whether any took `default_storeys`.
+    """
     file = str(settings.path)
     footprint = frame[FOOTPRINT].to_numpy()
     message = msg("the polygon is over 1 km², yet it is shaken at one point")
@@ -85,16 +88,16 @@ def add_floor_area(frame: pd.DataFrame, settings: Buildings, problems: Problems)
             message = msg("the footprints have no storeys, so their floor area is unknown")
             remedy = msg("Name the `storeys` column, or give `default_storeys`.")
             problems.warn(Kind.MISSING, message, remedy, file=file)
-        return
+        return False
     own = np.asarray(frame.get("area_m2", np.full(len(frame), np.nan)))
     storeys = np.asarray(frame.get("storeys", np.full(len(frame), np.nan)))
     # A polygon of several buildings is a block, much of which is not built on.
     derived = np.isnan(own) & (frame["count"].to_numpy() == 1) & (footprint > 0)
+    assumed = frame.index[derived & np.isnan(storeys) & (settings.default_storeys is not None)]
+    if len(assumed):
+        message = msg("the floor area rests on `default_storeys`")
+        problems.note(Kind.FALLBACK, message, file=file, row=assumed[0], count=len(assumed))
     if settings.default_storeys is not None:
-        assumed = frame.index[derived & np.isnan(storeys)]
-        if len(assumed):
-            message = msg("the floor area rests on `default_storeys`")
-            problems.note(Kind.FALLBACK, message, file=file, row=assumed[0], count=len(assumed))
         storeys = np.nan_to_num(storeys, nan=settings.default_storeys)
     tall = (storeys > 1) & (own > 0)
     if is_footprint(own[tall], footprint[tall]):
@@ -108,3 +111,4 @@ def add_floor_area(frame: pd.DataFrame, settings: Buildings, problems: Problems)
             Kind.VALUE, message, remedy, file=file, row=frame.index[tall][0], count=tall.sum()
         )
     frame["area_m2"] = np.where(derived, footprint * storeys, own)
+    return len(assumed) > 0

@@ -13,3 +13,7 @@ class Usage:
     """The headings that only pass through to the results."""
     rules: list[float] = field(default_factory=list)
     """The buildings that each rule took, in the rules' order."""
+    storeys_assumed: bool = False
+    """Whether any floor area rests on `default_storeys`."""
+    census_shared: bool = False
+    """Whether any building's residents are a share of the census."""

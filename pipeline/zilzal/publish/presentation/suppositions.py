@@ -43,14 +43,16 @@ def town_suppositions(
     study, said = results.study, assumed_types(estimates, language)
     if said and study.buildings.assume in _MIXES and not study.buildings.proposed:
         said[0] += " " + language.text(_MIXES[study.buildings.assume])
-    speeds = results.provenance["understood"].get("vs30") or []
+    understood = results.provenance["understood"]
+    speeds = understood.get("vs30") or []
     if on_soil and speeds == [study.site.vs30] * 2:
         text = N_("The ground is assumed to be the same everywhere, with a Vs30 of {vs30} m/s.")
         text = N_("The soil is assumed to be the same everywhere.") if plain else text
         said.append(language.text(text, vs30=language.number(speeds[0])))
-    if storeys := study.buildings.default_storeys:
+    if (storeys := study.buildings.default_storeys) and understood.get("storeys_assumed"):
         text = N_("Storeys assumed where none are known: {storeys}.")
         said.append(language.text(text, storeys=language.number(storeys, None)))
-    if study.geounits and study.geounits.columns.get("residents"):
-        said.append(language.text("The census is shared among the buildings by their size."))
-    return [*part_held(results.provenance["understood"], language), *said]
+    if understood.get("census_shared"):
+        text = N_("The census is shared among the buildings whose residents are unknown.")
+        said.append(language.text(text))
+    return [*part_held(understood, language), *said]

@@ -53,6 +53,7 @@ class Census:
         self._mean_size = np.divide(size, sized, out=np.ones(len(size)), where=size > 0)
         self._total_size = size + unsized * self._mean_size
         self._left = self._census - own
+        self.people_shared = float(np.nansum(self._left.clip(0)[self._total_size > 0]))
 
     def _parts(self, frame: pd.DataFrame) -> tuple[Floats, Bools, Floats]:
         own = frame["residents"].to_numpy() if "residents" in frame else np.full(len(frame), np.nan)
@@ -71,10 +72,9 @@ class Census:
 
     def report(self, problems: Problems) -> None:
         file = self._units.attrs.get("file", "")
-        shared = np.nansum(self._left.clip(0)[self._total_size > 0])
-        message = msg(_BASES[self._basis], people=shared)
+        message = msg(_BASES[self._basis], people=self.people_shared)
         remedy = EMPTY if self._residential else msg("If some are not homes, give `residential`.")
-        if shared > 0:
+        if self.people_shared > 0:
             problems.note(Kind.FALLBACK, message, remedy, file=file)
         for code, left, size in zip(self._units["id"], self._left, self._total_size, strict=False):
             plain = None
