@@ -124,6 +124,17 @@ def test_a_model_table_and_zilzal_itself_are_causes(town):
     assert [each.kind for each in changes_between(replace(run, code="x"), run).inputs] == ["zilzal"]
 
 
+def test_a_table_that_only_one_run_uses_is_no_difference(tmp_path):
+    study, out = write_town(tmp_path / "town", scenarios=MOTION), tmp_path / "out"
+    rerun(study, out)
+    edit(study, MOTION, RUPTURE)
+    rerun(study, out)
+    changes = read_changes(out, None)
+    assert changes.old.tables.keys() != changes.new.tables.keys()
+    assert {item.name for item in changes.inputs} == {"scenarios.uniform", "scenarios.near"}
+    assert "model table" not in compared(out)["summary"]
+
+
 def test_folders_that_cannot_be_compared_are_refused_and_left_alone(town, tmp_path):
     before = snapshot(tmp_path)
     for folders, said in (

@@ -161,7 +161,9 @@ def _inputs(old: Run, new: Run) -> Iterator[Difference]:
     if old.table_digests is None or new.table_digests is None:
         tables = _differing(old.tables, new.tables)
     else:
-        tables = _differing(old.table_digests, new.table_digests)
+        # One that only one run uses follows from a setting, a file or the code: all are listed.
+        differing = _differing(old.table_digests, new.table_digests)
+        tables = ((name, status) for name, status in differing if status == "changed")
     for name, status in tables:
         yield Difference("table", name, status)
     if old.version != new.version or (old.code and new.code and old.code != new.code):
