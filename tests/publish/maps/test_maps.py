@@ -225,3 +225,14 @@ def test_a_figure_for_a_notebook_is_the_sheet_that_a_run_saves(awkward, tmp_path
     assert Image.open(tmp_path / "small.png").size == (842, 595)
     with pytest.raises(KeyError):
         theme_figure(awkward, "near", "floods")
+
+
+def test_a_label_just_under_a_class_limit_is_not_rounded_up_to_it(tmp_path):
+    (tmp_path / "style.toml").write_text("themes.deaths = { breaks = [2, 5] }")
+    study = write_town(tmp_path / "town", scenarios=RUPTURE)
+    study.write_text(study.read_text() + '\n[outputs]\nstyle = "../style.toml"\n')
+    results = results_of(study)
+    units = results.headline.geounits.assign(deaths_night=1.74, deaths_day=1.74)
+    results = replace(results, scenarios=(replace(results.headline, geounits=units),))
+    text = drawn(results, "near_deaths", tmp_path).text
+    assert "Under 2" in text and "1.7" in text

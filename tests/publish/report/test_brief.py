@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+import shapely
 
 from helpers.computed import compute
 from helpers.report_reading import page_faults, page_texts, written
@@ -16,7 +17,7 @@ from zilzal.engine import pipeline
 from zilzal.messages.errors import InputError
 from zilzal.publish.presentation.language import Language
 from zilzal.publish.presentation.ranges import estimate_text
-from zilzal.publish.presentation.wording import named_in, scenario_caption
+from zilzal.publish.presentation.wording import named_in, scenario_caption, stretch_names
 from zilzal.publish.report.plan import beds_verdict
 from zilzal.results.response import TOWN, Capacity
 from zilzal.study.load import load_study
@@ -142,3 +143,19 @@ def test_a_scenario_has_its_name_in_each_language(tmp_path):
     edit(study, "ar =", "es =")
     with pytest.raises(InputError, match="one for each language"):
         load_study(study)
+
+
+def test_stretches_of_one_name_are_told_apart_by_where_they_lie():
+    """At the equator a thousandth of a degree is 111 m."""
+    places = [("A", 0, 0), ("B", 0, 1), ("A", -2, 0), ("A", -4, 0), ("", 5, 5), ("", 5, 6)]
+    lines = [
+        shapely.LineString([(x / 1e3, y / 1e3), (x / 1e3 + 1e-3, y / 1e3)]) for _, x, y in places
+    ]
+    rows = [
+        {"name": place[0], "clearing_rank": rank, "geometry": line}
+        for rank, (place, line) in enumerate(zip(places, lines, strict=True), 1)
+    ]
+    assert stretch_names(rows, Language()) == [
+        *("A", "B", "A, 220 m west of stretch 1", "A, 450 m west of stretch 1"),
+        *("Unnamed street", "Unnamed street, 110 m north of stretch 5"),
+    ]

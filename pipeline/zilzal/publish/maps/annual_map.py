@@ -37,6 +37,8 @@ def annual_map(canvas: Canvas, mapped: MappedResults, annual: AnnualResult, them
         classes, blank = theme.classes.index(values), language.text("No data")
         colour_classes(frame, theme, classes, blank, squares=bool(area.square_m))
         draw_ways(frame)
-        labels = [label_text(value, theme.column, language) for value in values]
+        labels = [
+            label_text(value, theme.column, language, theme.classes.breaks) for value in values
+        ]
     name_everything(frame, layout.name_style, None if area.square_m else values, labels)
     layout.finish(frame, totals(annual, theme, language))

@@ -1,5 +1,7 @@
 """The text of a map: its labels' figures, the study area's totals, and the notes under it."""
 
+from collections.abc import Sequence
+
 import shapely
 
 from zilzal.publish.maps.base.plane import Extent
@@ -10,19 +12,21 @@ from zilzal.publish.presentation.hours import leading_first
 from zilzal.publish.presentation.inventory_notes import buildings_text
 from zilzal.publish.presentation.labels import time_label
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import estimate_text, known, value_text
+from zilzal.publish.presentation.ranges import estimate_text, known, within_class
 from zilzal.publish.presentation.themes import Theme
 from zilzal.publish.presentation.wording import intensity_text
 from zilzal.results.figures import figure_of
 
 
-def label_text(value: float | None, column: str, language: Language) -> str:
-    """A figure as a label shows it. Empty where there is none."""
+def label_text(
+    value: float | None, column: str, language: Language, limits: Sequence[float] = ()
+) -> str:
+    """A figure as a label shows it, over classes with those `limits`. Empty where there is none."""
     if value is None or not known(value):
         return ""
     if column == "intensity":
         return intensity_text(round(value, 1), language)
-    return value_text(value, column, language)
+    return within_class(value, column, language, limits)
 
 
 def totals(estimates: Estimates, theme: Theme, language: Language) -> list[tuple[str, str]]:

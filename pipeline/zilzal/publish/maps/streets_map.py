@@ -28,7 +28,7 @@ from zilzal.publish.presentation.context_symbols import (
     local_names,
     localised,
 )
-from zilzal.publish.presentation.ranges import value_text
+from zilzal.publish.presentation.ranges import value_text, within_class
 from zilzal.publish.presentation.themes import Theme
 from zilzal.publish.presentation.wording import scenario_caption
 from zilzal.results.model import ScenarioResult
@@ -196,7 +196,8 @@ def _name_places(
         in_view = np.nan_to_num(shapely.area(frame.view.visible_outlines)) > 0
         rows = np.flatnonzero(in_view & np.isfinite(cut_off_pct))
         for row in rows[np.argsort(-cut_off_pct[rows], kind="stable")][: most**2 // 4]:
-            label = (frame.area.names[row], language.percent(cut_off_pct[row]), small)
+            share = within_class(cut_off_pct[row], "cut_off_pct", language, _CUT_OFF_BREAKS_PCT)
+            label = (frame.area.names[row], share, small)
             outline = frame.view.visible_outlines[row]
             free = outline if busy.covers(outline) else outline.difference(busy)
             anchor = shapely.get_coordinates(shapely.maximum_inscribed_circle(free, 1))[0]

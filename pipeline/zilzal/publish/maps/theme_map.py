@@ -75,7 +75,8 @@ def theme_map(canvas: Canvas, mapped: MappedResults, scenario_id: str | None, th
     if area.square_m is None:
         first = theme.column if theme.level == "geounit" else "mdr_pct" if scenario else "buildings"
         shown = geounit_values(estimates, theme.column) if theme.level != "building" else ()
-        labels = [label_text(value, theme.column, canvas.language) for value in shown]
+        limits = theme.classes.breaks
+        labels = [label_text(value, theme.column, canvas.language, limits) for value in shown]
         name_everything(frame, style, _ranks(geounit_values(estimates, first)), labels)
     else:
         name_everything(frame, style)

@@ -8,12 +8,13 @@ right-to-left line would mirror the sign.
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from zilzal.messages.message import N_
+from zilzal.publish.presentation.class_breaks import ABOVE_ZERO
 from zilzal.publish.presentation.language import Language
 from zilzal.results.figures import figure_of
 from zilzal.results.model import rounded
@@ -103,6 +104,20 @@ def value_text(value: float | None, column: str, language: Language) -> str:
         return share_text(value and 100 * value, language)
     write = {"estimate": figure_text, "fine": significant_text, "percent": share_text}[rounding]
     return write(value, language)
+
+
+def within_class(value: float, column: str, language: Language, limits: Sequence[float]) -> str:
+    """A figure that would round up to the next class keeps the digits that show it is below."""
+    text = value_text(value, column, language)
+    limit = next(iter(limits[bisect_right(limits, value) :]), ABOVE_ZERO)
+    if limit == ABOVE_ZERO or text != value_text(limit, column, language):
+        return text
+    finer = (float(f"{value:.{digits}g}") for digits in range(2, 7))
+    if (shown := next((each for each in finer if each < limit), None)) is None:
+        return text
+    if scale := {"percent": 1, "chance": 100}.get(str(figure_of(column).rounding)):
+        return language.percent(scale * shown, None)
+    return round_text(shown, language)
 
 
 def has_range(row: Row, column: str) -> bool:

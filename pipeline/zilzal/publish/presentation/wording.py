@@ -1,6 +1,7 @@
 """Names and sentences that every output shares, in the reader's language."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from zilzal.inputs.inventory.facts import ASSUMED, UNSPECIFIED
 from zilzal.messages.message import N_
 from zilzal.places.towns import towns_within
 from zilzal.publish.presentation.language import Language
+from zilzal.publish.presentation.ranges import Row
 from zilzal.results.figures import TIME_NAMES
 from zilzal.results.model import Results, ScenarioResult
 from zilzal.study.shaking import NUMERALS, degree_label
@@ -218,8 +220,35 @@ def whereabouts(results: Results, lon: float, lat: float, language: Language) ->
 def _bearing(azimuth: float, metres: float, language: Language) -> dict[str, str]:
     return {
         "distance": language.number(metres / 1000),
-        "direction": language.text(_COMPASS[round(azimuth / 45) % 8]),
+        "direction": _direction(azimuth, language),
     }
+
+
+def _direction(azimuth: float, language: Language) -> str:
+    return language.text(_COMPASS[round(azimuth / 45) % 8])
+
+
+def stretch_names(stretches: Sequence[Row], language: Language) -> list[str]:
+    """Each one's street. A name that comes again says where it lies from its first stretch."""
+    names: list[str] = []
+    firsts: dict[str, tuple[float, shapely.Point]] = {}
+    for row in stretches:
+        name = row["name"] or language.text("Unnamed street")
+        middle = shapely.line_interpolate_point(row["geometry"], 0.5, normalized=True)
+        if name in firsts:
+            rank, first = firsts[name]
+            azimuth, _, metres = _EARTH.inv(first.x, first.y, middle.x, middle.y)
+            name = language.text(
+                "{street}, {distance} m {direction} of stretch {rank}",
+                street=name,
+                distance=language.number(max(round(metres, -1), 10)),
+                direction=_direction(azimuth, language),
+                rank=language.number(rank),
+            )
+        else:
+            firsts[name] = row["clearing_rank"], middle
+        names.append(name)
+    return names
 
 
 def _from_study_area(results: Results, lon: float, lat: float, language: Language) -> str:

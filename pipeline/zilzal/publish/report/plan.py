@@ -19,6 +19,7 @@ from zilzal.publish.presentation.ranges import (
     known,
     share_text,
 )
+from zilzal.publish.presentation.wording import stretch_names
 from zilzal.publish.report.blocks import (
     WIDTH,
     Block,
@@ -275,7 +276,7 @@ def streets_tables(subject: Subject, most: int) -> list[Block]:
         return []
     ranked = _named(subject, scenario.streets.dropna(subset="clearing_rank"), "name", "roads")
     if rows := first_ranked(ranked, most, "clearing_rank"):
-        names = [row["name"] or language.text("Unnamed street") for row in rows]
+        names = stretch_names(rows, language)
         ranks = [language.number(row["clearing_rank"]) for row in rows]
         chances = [chance_text(row["p_blocked"], language) for row in rows]
         columns = [Column("", ranks), Column(language.text("Street to clear"), names, prose=True)]

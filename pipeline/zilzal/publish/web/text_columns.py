@@ -1,6 +1,6 @@
 """Result columns as text for the web map. Its scripts round nothing and choose no class."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from zilzal.base.arrays import records
-from zilzal.publish.presentation.class_breaks import ABOVE_ZERO
 from zilzal.publish.presentation.language import Language
-from zilzal.publish.presentation.ranges import Row, has_range, range_text, round_text, value_text
+from zilzal.publish.presentation.ranges import Row, has_range, range_text, within_class
 from zilzal.results.figures import figure_of
 
 TextColumn = dict[str, Any]
@@ -48,7 +47,7 @@ def figures(
     values: pd.Series, column: str, language: Language, limits: Sequence[float] = ()
 ) -> TextColumn:
     """Single numbers, each in the way that suits its column and the `limits` of its classes."""
-    return printed(values, partial(_within_class, column=column, language=language, limits=limits))
+    return printed(values, partial(within_class, column=column, language=language, limits=limits))
 
 
 def printed(values: pd.Series, write: Callable[[float], str]) -> TextColumn:
@@ -63,20 +62,6 @@ def printed(values: pd.Series, write: Callable[[float], str]) -> TextColumn:
         start = bisect_left(ordered, True, start + 1, key=lambda value: write(value) != texts[-1])
     codes = np.where(np.isfinite(numbers), np.searchsorted(firsts, numbers, "right") - 1, -1)
     return {"texts": texts, "codes": codes.tolist()}
-
-
-def _within_class(value: float, column: str, language: Language, limits: Sequence[float]) -> str:
-    """A figure that would round up to the next class keeps the digits that show it is below."""
-    text = value_text(value, column, language)
-    limit = next(iter(limits[bisect_right(limits, value) :]), ABOVE_ZERO)
-    if limit == ABOVE_ZERO or text != value_text(limit, column, language):
-        return text
-    finer = (float(f"{value:.{digits}g}") for digits in range(2, 7))
-    if (shown := next((each for each in finer if each < limit), None)) is None:
-        return text
-    if scale := {"percent": 1, "chance": 100}.get(str(figure_of(column).rounding)):
-        return language.percent(scale * shown, None)
-    return round_text(shown, language)
 
 
 def sort_keys(values: pd.Series) -> list[int]:
