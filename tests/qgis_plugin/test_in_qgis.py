@@ -175,6 +175,12 @@ def test_closing_the_form_stops_its_guessing(saw):
     assert saw("closed_while_guessing")["cancelled"]
 
 
+def test_the_menu_opens_dialogs_that_are_held_until_they_close(saw):
+    seen = saw("from_the_menu")
+    assert seen["open"] == ["check", "run", "scenario"]
+    assert seen["held"] == seen["deleted"] == [True] * 3
+
+
 @pytest.mark.parametrize("version", ["4.2", "4.4"])
 def test_both_dialogs_open_on_stand_ins_for_qgis_4_with_the_same_values(saw, version):
     seen = saw("with_the_names_of_qgis_4")

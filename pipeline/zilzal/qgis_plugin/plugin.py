@@ -7,6 +7,7 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from . import window
 from .algorithms import Check, Run
 from .command import SETTING
 from .form.algorithm import Scenario
@@ -74,12 +75,11 @@ class Plugin:
 
     def _action(self, algorithm: Any, begin: Callable[[], None] | None = None) -> Any:
         """It calls `begin`, or else opens the algorithm's dialog."""
-        from processing import execAlgorithmDialog
         from qgis.PyQt.QtWidgets import QAction
 
         key = f"zilzal:{algorithm.name()}"
         action = QAction(algorithm.icon(), f"{algorithm.displayName()}…", self._iface.mainWindow())
-        action.triggered.connect(lambda: begin() if begin else execAlgorithmDialog(key))
+        action.triggered.connect(lambda: begin() if begin else window.open_dialog(key, {}))
         return action
 
     def unload(self) -> None:

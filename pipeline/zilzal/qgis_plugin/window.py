@@ -1,4 +1,4 @@
-"""Notices and map moves in QGIS's window. With no window, as in `qgis_process`, they do nothing."""
+"""Dialogs, notices and map moves in QGIS's window. `qgis_process` has none, and skips them."""
 
 from __future__ import annotations
 
@@ -19,6 +19,17 @@ _BUILDING_SCALE = 1500
 _FOLLOWED = "zilzal_followed"
 _notices: dict[Any, Any] = {}
 """Our last notice in each message bar."""
+_dialogs: list[Any] = []
+"""Those that we opened. From QGIS 4.2, one to which Python has no reference is destroyed."""
+
+
+def open_dialog(algorithm_id: str, parameters: dict[str, Any]) -> None:
+    """Not `execAlgorithmDialog`, which in QGIS 4.2 can fail on a dialog that closing deleted."""
+    from processing import createAlgorithmDialog
+
+    dialog = createAlgorithmDialog(algorithm_id, parameters)
+    _dialogs[:] = [*(each for each in _dialogs if not sip.isdeleted(each)), dialog]
+    dialog.show()
 
 
 def stop_drawing() -> None:

@@ -8,7 +8,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from qgis import core
+from qgis import core, gui
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
 from qgis.PyQt.QtWidgets import QGroupBox, QLabel, QRadioButton
 from qgis.utils import iface
@@ -285,6 +286,28 @@ def closed_while_guessing():
     return {"cancelled": feedback.isCanceled()}
 
 
+def from_the_menu():
+    def visible():
+        found = iface.mainWindow().findChildren(gui.QgsProcessingAlgorithmDialogBase)
+        return [each for each in found if each.isVisible()]
+
+    (menu,) = (each.menu() for each in iface.pluginMenu().actions() if "Zilzal" in each.text())
+    before = visible()
+    for action in menu.actions():
+        if "First hour" not in action.text():  # It waits for a click on the map.
+            action.trigger()
+    dialogs = [each for each in visible() if each not in before]
+    held = sys.modules["zilzal_qgis.window"]._dialogs
+    seen = {
+        "open": sorted(dialog.algorithm().name() for dialog in dialogs),
+        "held": [dialog in held for dialog in dialogs],
+    }
+    for dialog in dialogs:
+        dialog.reject()  # As Escape does.
+        QCoreApplication.sendPostedEvents(dialog, QEvent.Type.DeferredDelete)
+    return seen | {"deleted": [sip.isdeleted(dialog) for dialog in dialogs]}
+
+
 def with_the_names_of_qgis_4():
     import processing
     from qgis_4_stand_ins import as_in
@@ -335,6 +358,7 @@ play(
     asked,
     advanced,
     closed_while_guessing,
+    from_the_menu,
     with_the_names_of_qgis_4,
     command_gone,  # Last, as it leaves the plugin without its command.
 )

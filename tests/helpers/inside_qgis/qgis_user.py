@@ -1,6 +1,7 @@
 """Run inside QGIS: what a user does there, and the playing of a list of scenes."""
 
 import csv
+import faulthandler
 import json
 import os
 import sys
@@ -20,6 +21,7 @@ def play(*scenes):
     seen = {"uncaught": []}
 
     def go():
+        faulthandler.enable(sys.__stderr__)  # A crash of QGIS then names its line.
         sys.excepthook = lambda *error: seen["uncaught"].append(traceback.format_exception(*error))
         for scene in scenes:
             try:

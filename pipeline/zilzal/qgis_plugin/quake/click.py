@@ -23,7 +23,6 @@ class EpicentreClick(QgsMapToolEmitPoint):
         super().__init__(iface.mapCanvas())
         self._bar = iface.messageBar()
         self._earlier_tool: Any = None
-        self._dialog: Any = None
         self.deactivated.connect(lambda: window.withdraw_notice(self._bar))
 
     def begin(self) -> None:
@@ -71,8 +70,5 @@ class EpicentreClick(QgsMapToolEmitPoint):
             self._open({"EPICENTRE": f"{point.x():.4f},{point.y():.4f} [{wgs84}]"})
 
     def _open(self, parameters: dict[str, str]) -> None:
-        from processing import createAlgorithmDialog
-
         self.end()
-        self._dialog = createAlgorithmDialog("zilzal:quake", parameters)
-        self._dialog.show()
+        window.open_dialog("zilzal:quake", parameters)
