@@ -221,4 +221,6 @@ def test_the_use_of_columns_and_rules_is_recorded(tmp_path):
         "columns": {"x": "lon", "y": "lat", "count": "count", "material": "matière"},
         "unused": ["owner"],
         "rules": [3, 4],
+        "storeys_assumed": False,
+        "census_shared": False,
     }
