@@ -20,12 +20,12 @@ class Town(Progress):
         self.number, self.there, self.fails = None, None, False
         publish = pipeline.publish
 
-        def draw(results, request, staged, *rest):
+        def draw(results, request, pool, *rest):
             if self.fails:
                 raise KeyboardInterrupt
             if request.maps:
-                (staged / "report.pdf").write_text(str(results.headline.magnitude))
-            return publish(results, make_request(self.study, None, 1, maps=False), staged, *rest)
+                (pool.folder / "report.pdf").write_text(str(results.headline.magnitude))
+            return publish(results, make_request(self.study, None, 1, maps=False), pool, *rest)
 
         def write(results, lang, number, issued, staged):
             for name in (page.FILE, page.PICTURE):

@@ -16,11 +16,11 @@ def rerun(tmp_path, monkeypatch):
     """After a first run with maps. Two small files stand for the drawings, which are slow."""
     publish, study = pipeline.publish, write_town(tmp_path / "town")
 
-    def draw_quickly(results, request, staged, *rest):
+    def draw_quickly(results, request, pool, *rest):
         for name in DRAWINGS if request.maps else ():
-            (staged / name).parent.mkdir(exist_ok=True)
-            (staged / name).write_text(f"{results.headline.magnitude} {request.lang}")
-        return publish(results, make_request(study, None, 1, maps=False), staged, *rest)
+            (pool.folder / name).parent.mkdir(exist_ok=True)
+            (pool.folder / name).write_text(f"{results.headline.magnitude} {request.lang}")
+        return publish(results, make_request(study, None, 1, maps=False), pool, *rest)
 
     def again(**options):
         return run(make_request(study, tmp_path / "out", 1, **options), Progress())

@@ -13,7 +13,7 @@ from helpers.towns import inventory, write_town
 RUN = """
 import os, signal, sys
 from zilzal.commands import cli
-from zilzal.engine import computing, executors, inventory
+from zilzal.engine import executors, inventory, progress
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {setting}
 cli.main()
@@ -30,12 +30,12 @@ pyogrio.write_arrow = interrupted
 """
 KILL_MIDWAY = """
 inventory.CHUNK_ROWS, executors.WORKER_SECONDS, executors.CONNECT_SECONDS = 20, 5, 3
-counted = computing._counted
+counted = progress.Progress.counted
 def killing(*arguments):
     for result in counted(*arguments):
         os.kill({pid}, {how})
         yield result
-computing._counted = killing
+progress.Progress.counted = killing
 """
 
 

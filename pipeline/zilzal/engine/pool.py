@@ -29,7 +29,7 @@ class Pool:
     """Writers wait in one queue. The workers and this process each take the next that waits."""
 
     def __init__(self, folder: Path, workers: int, in_worker: Callable[[Writer], Warnings]) -> None:
-        self._folder, self._in_worker = folder, in_worker
+        self.folder, self._in_worker = folder, in_worker
         self._threads = ThreadPoolExecutor(workers) if workers else None
         self._queue: dict[Future[Warnings], Writer] = {}
 
@@ -53,7 +53,7 @@ class Pool:
         take_stock()
         for future, write in self._queue.items():
             if future.cancel():
-                found[future] = _write(write, self._folder)
+                found[future] = _write(write, self.folder)
                 take_stock()
         for _ in as_completed(self._queue.keys() - found.keys()):
             take_stock()
