@@ -195,19 +195,23 @@ def peer(work: Path, options: argparse.Namespace) -> Rows:
 
 
 def peer_annual(work: Path, options: argparse.Namespace) -> Rows:
-    """Both give a hazard curve at every building. Ours also samples its set of events."""
+    """Both give a hazard curve at every building. The job has no figures by return period."""
     job = synthetic.classical_job(work / "job", 1000)
     imported = measure([ZILZAL, "import-openquake", job, work / "study"])
     yield "Importing a classical_damage job of 1,000 buildings", imported
-    ours = _median([_run(work / "study/study.toml", "--no-maps") for _ in range(options.rounds)])
-    yield f"Zilzal, no maps: the median of {options.rounds}", ours
+    whole, alike = work / "study/study.toml", work / "study/alike.toml"
+    alike.write_text(whole.read_text().replace("[annual]", "[annual]\nevents = 0"))
+    ours = {}
+    for what, study in (("with `events = 0`", alike), ("with the bad years too", whole)):
+        ours[what] = _median([_run(study, "--no-maps") for _ in range(options.rounds)])
+        yield f"Zilzal, {what}: the median of {options.rounds}", ours[what]
     if not options.oq:
         yield "OpenQuake", "skipped: give --oq"
         return
     theirs = _openquake(options.oq, job.parent)
     yield "OpenQuake", theirs
-    yield "Times faster (at least 30)", f"{theirs.seconds / ours.seconds:.0f}"
-    yield "With the import", f"{theirs.seconds / (ours.seconds + imported.seconds):.0f}"
+    for what, run in ours.items():
+        yield f"Times faster, {what} (at least 30)", f"{theirs.seconds / run.seconds:.0f}"
 
 
 def _openquake(oq: Path, job: Path) -> Measurement:
